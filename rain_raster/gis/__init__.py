@@ -1,0 +1,1 @@
+"""Grids, features and the one door to GIS libraries. Nothing here knows of rain."""

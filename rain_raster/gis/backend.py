@@ -1,0 +1,170 @@
+"""The protocol through which all GIS work passes.
+
+The library implements it on rasterio and geopandas, and the plugin on ``osgeo``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..i18n import tr
+from .grid import TILE, Grid, Window
+
+Geometry = dict[str, Any]
+"""A geometry as GeoJSON spells it."""
+
+GEOTIFF_OPTIONS = {
+    "TILED": "YES",
+    "BLOCKXSIZE": str(TILE),
+    "BLOCKYSIZE": str(TILE),
+    "COMPRESS": "DEFLATE",
+    "ZLEVEL": "1",
+    "PREDICTOR": "3",
+    "INTERLEAVE": "BAND",
+    "BIGTIFF": "IF_SAFER",
+}
+COG_OPTIONS = {
+    "COMPRESS": "DEFLATE",
+    "PREDICTOR": "YES",
+    "BIGTIFF": "IF_SAFER",
+    "RESAMPLING": "NEAREST",
+}
+
+
+@dataclass(frozen=True)
+class CrsInfo:
+    """What the library needs to know of a coordinate reference system."""
+
+    wkt: str
+    name: str
+    geographic: bool
+    metres_per_unit: float
+
+
+@dataclass
+class Layer:
+    """Features in memory. ``geometries`` is empty for a plain table."""
+
+    name: str
+    crs: str | None
+    columns: list[str]
+    rows: list[list[Any]]
+    geometries: list[Geometry | None] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The name and unit of a raster band."""
+
+    name: str
+    unit: str = ""
+
+
+class RasterReader(Protocol):
+    """An open raster. ``grid.crs`` is empty where the file has no CRS."""
+
+    grid: Grid
+    tags: dict[str, str]
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        """Return float32 values, with NaN for nodata."""
+
+    def close(self) -> None:
+        """Let go of the file."""
+
+
+class RasterWriter(Protocol):
+    """A float32 GeoTIFF being written."""
+
+    def write(self, values: Array, window: Window, band: int = 1) -> None:
+        """Store values, with NaN for nodata."""
+
+    def close(self) -> None:
+        """Finish the file."""
+
+
+class Backend(Protocol):
+    """GIS input and output. Coordinates are always x then y, and failures `RainRasterError`."""
+
+    def crs_info(self, crs: str) -> CrsInfo:
+        """Describe a CRS given as an authority code, WKT or PROJ string."""
+
+    def transform(self, x: Array, y: Array, source: str, target: str) -> tuple[Array, Array]:
+        """Transform one-dimensional arrays of points. Those that fail are not finite."""
+
+    def open_raster(self, path: Path) -> RasterReader:
+        """Open a raster for reading."""
+
+    def create_raster(
+        self, path: Path, grid: Grid, bands: Sequence[Band], tags: dict[str, str]
+    ) -> RasterWriter:
+        """Create a tiled, compressed GeoTIFF."""
+
+    def copy_as_cog(self, source: Path, target: Path) -> None:
+        """Copy a raster as a Cloud-Optimised GeoTIFF."""
+
+    def polygonise(self, path: Path) -> list[tuple[Geometry, int]]:
+        """Return the regions of a raster of whole numbers, each with its value."""
+
+    def read_layer(self, path: Path) -> Layer:
+        """Read the first layer of a vector file."""
+
+    def write_layer(self, path: Path, layer: Layer) -> None:
+        """Write a new vector file in the format of its extension."""
+
+    def read_sheets(self, path: Path) -> list[tuple[str, list[list[Any]]]]:
+        """Return the name and rows of each sheet of a spreadsheet."""
+
+    def make_valid(self, geometry: Geometry) -> Geometry:
+        """Repair a polygon that crosses itself, and dissolve parts that overlap."""
+
+
+_backend: Backend | None = None
+
+
+def use_backend(chosen: Backend | None) -> None:
+    """Do all GIS work through ``chosen``."""
+    global _backend
+    _backend = chosen
+
+
+def backend() -> Backend:
+    """Return the backend in use, loading the library's own at the first call."""
+    global _backend
+    if _backend is None:
+        from .rasterio_backend import RasterioBackend
+
+        _backend = RasterioBackend()
+    return _backend
+
+
+def unreadable(path: object, cause: object) -> RainRasterError:
+    """Return the error for a file that a GIS library cannot open."""
+    return RainRasterError(
+        tr(
+            "Cannot read {path}: {cause}. Check that it is whole and of the right kind, or save "
+            "it again.",
+            path=path,
+            cause=str(cause).rstrip("."),
+        )
+    )
+
+
+def unknown_crs(crs: str) -> RainRasterError:
+    """Return the error for a CRS that cannot be understood."""
+    return RainRasterError(
+        tr("'{crs}' is not a known CRS. Give a code such as EPSG:32720.", crs=crs[:80])
+    )
+
+
+def grid_of(path: Path, crs: str, affine: Sequence[float], width: int, height: int) -> Grid:
+    """Make a grid from GDAL's six geotransform numbers."""
+    left, dx, skew_x, top, skew_y, dy = affine
+    if skew_x or skew_y:
+        raise RainRasterError(tr("{path} is rotated. Warp it to a north-up grid.", path=path))
+    return Grid(crs, left, top, dx, -dy, width, height)

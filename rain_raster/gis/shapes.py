@@ -1,0 +1,125 @@
+"""Layers, and their geometries as plain arrays of vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..files import check_size, existing
+from ..i18n import tr
+from .backend import Geometry, Layer, backend
+from .crs import LONLAT, centre_of, check_units, equal_area_crs, transform, transform_line
+from .rasterio_backend import layer_of_frame
+
+_LONGEST_EDGE_M = 2000.0
+
+
+def as_layer(source: Any) -> Layer:
+    """Return a path, a (Geo)DataFrame or a `Layer` as a layer."""
+    if isinstance(source, Layer):
+        return source
+    if hasattr(source, "columns"):
+        return layer_of_frame(source, tr("the data frame"))
+    path = existing(source)
+    check_size(path, path.stat().st_size)
+    return backend().read_layer(path)
+
+
+def parts(geometry: Geometry | None, kind: str) -> Iterator[Any]:
+    """Yield the coordinates of each Point, LineString or Polygon in a geometry."""
+    if not geometry:
+        return
+    if geometry["type"] == "GeometryCollection":
+        for member in geometry["geometries"]:
+            yield from parts(member, kind)
+    elif geometry["type"] == kind and len(geometry["coordinates"]):
+        yield geometry["coordinates"]
+    elif geometry["type"] == "Multi" + kind:
+        yield from (part for part in geometry["coordinates"] if len(part))
+
+
+def vertices(coordinates: Any) -> Array:
+    """Return a line or ring as rows of x and y."""
+    return np.asarray(coordinates, float)[:, :2]
+
+
+def located_layer(source: Any) -> Layer:
+    """Return a layer that has features and a CRS that suits their coordinates."""
+    layer = as_layer(source)
+    first = next((geometry for geometry in layer.geometries if geometry), None)
+    if first is None:
+        raise RainRasterError(
+            tr("{name} has no geometries. Choose a layer with features.", name=layer.name)
+        )
+    if not layer.crs:
+        raise RainRasterError(tr("{path} has no CRS. Assign it the right one.", path=layer.name))
+    for polygon in parts(first, "Polygon"):
+        x, y = vertices(polygon[0]).T
+        check_units(layer.name, x, y, layer.crs)
+    return layer
+
+
+def signed_area(ring: Array) -> float:
+    """Return a closed ring's area, positive where it runs anticlockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+def project_line(line: Array, source: str, target: str) -> Array:
+    """Transform a line to a metric CRS, adding vertices where long edges would bend."""
+    moved = transform_line(line, source, target)
+    pieces = np.ceil(np.hypot(*np.diff(moved, axis=0).T) / _LONGEST_EDGE_M)
+    if source == target or not np.isfinite(pieces).all() or pieces.max(initial=0) <= 1:
+        return moved
+    ends = np.concatenate([[0], np.cumsum(np.clip(pieces, 1, 1000))])
+    steps = np.arange(ends[-1] + 1)
+    dense = (np.interp(steps, ends, line[:, 0]), np.interp(steps, ends, line[:, 1]))
+    return np.column_stack(transform(*dense, source, target))
+
+
+def rings_of(geometry: Geometry | None, source: str, target: str) -> list[Array]:
+    """Return a polygon's rings, repaired and transformed: shells anticlockwise, holes not."""
+    polygons = [polygon for polygon in parts(geometry, "Polygon") if len(polygon[0]) >= 4]
+    if not polygons:
+        return []
+    rings = []
+    valid = backend().make_valid({"type": "MultiPolygon", "coordinates": polygons})
+    for polygon in parts(valid, "Polygon"):
+        for index, coordinates in enumerate(polygon):
+            ring = project_line(vertices(coordinates), source, target)
+            rings.append(ring if (signed_area(ring) > 0) == (index == 0) else ring[::-1])
+    return rings
+
+
+def dissolved_rings(layer: Layer, target: str) -> list[Array]:
+    """Return the rings of all a layer's polygons as one shape."""
+    polygons = [part for geometry in layer.geometries for part in parts(geometry, "Polygon")]
+    rings = rings_of({"type": "MultiPolygon", "coordinates": polygons}, str(layer.crs), target)
+    if not rings:
+        raise RainRasterError(
+            tr("{name} has no polygons. Choose a polygon layer.", name=layer.name)
+        )
+    return rings
+
+
+def bounds_of(lines: list[Array]) -> tuple[float, float, float, float]:
+    """Return (xmin, ymin, xmax, ymax)."""
+    points = np.concatenate(lines)
+    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    return float(left), float(bottom), float(right), float(top)
+
+
+def to_true_scale(lines: list[Array], crs: str) -> list[Array]:
+    """Move lines to an equal-area projection centred near them, to measure them there."""
+    lon, lat, _ = centre_of(*transform_line(lines[0][:1], crs, LONLAT).T)
+    local = equal_area_crs(round(lon), round(lat))
+    return [transform_line(line, crs, local) for line in lines]
+
+
+def true_area_km2(rings: list[Array], crs: str) -> float:
+    """Return the area on the ellipsoid, whatever the CRS distorts."""
+    return sum(signed_area(ring) for ring in to_true_scale(rings, crs)) / 1e6

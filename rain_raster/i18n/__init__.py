@@ -1,0 +1,60 @@
+"""Translation of messages.
+
+The catalogues are gettext ``.po`` files, read as they are. Qt's ``.ts`` format would tie the
+library to Qt, and one mechanism serves the command line, the reports and the plugin.
+"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+LANGUAGES = ("en", "es")
+
+_folders = [Path(__file__).parent]
+_language = "en"
+_catalogue: dict[str, str] = {}
+
+
+def read_catalogue(path: Path) -> dict[str, str]:
+    """Return the English texts of a ``.po`` file with their translations."""
+    entries: list[list[str]] = []
+    for line in path.read_text(encoding="utf-8").splitlines():
+        if line.startswith("msgid "):
+            entries.append([json.loads(line[6:])])
+        elif line.startswith("msgstr "):
+            entries[-1].append(json.loads(line[7:]))
+        elif line.startswith('"'):
+            entries[-1][-1] += json.loads(line)
+    return {source: target for source, target in entries if source}
+
+
+def add_catalogues(folder: Path) -> None:
+    """Also look for translations in ``folder``, from the next `set_language` on."""
+    if folder not in _folders:
+        _folders.append(folder)
+
+
+def set_language(code: str) -> None:
+    """Write messages and reports in this language: ``en``, ``es`` or a locale like ``es_AR``.
+
+    Any other language gives English.
+    """
+    global _language, _catalogue
+    _language = code[:2].lower() if code[:2].lower() in LANGUAGES else "en"
+    catalogue: dict[str, str] = {}
+    for folder in _folders:
+        if (path := folder / f"{_language}.po").exists():
+            catalogue.update(read_catalogue(path))
+    _catalogue = catalogue
+
+
+def language() -> str:
+    """Return the code of the language in use."""
+    return _language
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate a literal sentence, then fill in its named placeholders."""
+    translated = _catalogue.get(text) or text
+    return translated.format(**values) if values else translated

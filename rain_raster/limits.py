@@ -1,0 +1,11 @@
+"""The sizes beyond which input is refused at once."""
+
+MAX_GAUGES = 100_000
+MAX_CELLS = 200_000_000
+MAX_FILE_BYTES = 500_000_000
+"""One table, also once it is unpacked."""
+MAX_ARCHIVE_BYTES = 4_000_000_000
+"""Everything in one zip, unpacked."""
+MAX_SERIES_STEPS = 50_000_000
+MAX_STORM_STEPS = 10_000
+MAX_RETURN_PERIOD_YR = 10_000.0

@@ -1,0 +1,133 @@
+"""Warnings, notes and progress on their way to whoever runs the work.
+
+The listener is a context variable, because QGIS runs several algorithms at once in threads and
+Python's warning filters are shared between them.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from typing import Callable
+
+from .errors import RainRasterWarning
+
+
+@dataclass(frozen=True)
+class _Listener:
+    progress: Callable[[float, str], object] | None = None
+    warning: Callable[[str], object] | None = None
+    note: Callable[[str], object] | None = None
+    start: float = 0.0
+    span: float = 1.0
+    label: str = ""
+    records: tuple[Record, ...] = ()
+    said: set[str] = field(default_factory=set)
+
+
+@dataclass
+class Record:
+    """The messages given inside a `recording` block."""
+
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+_listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
+
+
+def _current() -> _Listener:
+    return _listener.get() or _Listener()
+
+
+@contextmanager
+def _listening(listener: _Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def feedback(
+    *,
+    progress: Callable[[float, str], object] | None = None,
+    warning: Callable[[str], object] | None = None,
+    note: Callable[[str], object] | None = None,
+) -> Iterator[None]:
+    """Listen to the work done inside the block.
+
+    Parameters
+    ----------
+    progress
+        Called with the share done (0 to 1) and the step's name. Raise `Cancelled` in it to stop.
+    warning
+        Called once with each distinct warning. Without it, they are Python warnings.
+    note
+        Called with plain information, such as how a file was read.
+    """
+    with _listening(_Listener(progress, warning, note)):
+        yield
+
+
+@contextmanager
+def recording() -> Iterator[Record]:
+    """Keep a copy of the messages given inside the block, for a report."""
+    record, listener = Record(), _current()
+    with _listening(replace(listener, records=(*listener.records, record))):
+        yield record
+
+
+@contextmanager
+def stage(start: float, end: float, label: str = "") -> Iterator[None]:
+    """Let the block's own progress, from 0 to 1, fill this part of the enclosing work."""
+    outer = _current()
+    inner = replace(
+        outer,
+        start=outer.start + start * outer.span,
+        span=(end - start) * outer.span,
+        label=label or outer.label,
+    )
+    with _listening(inner):
+        advance(0.0)
+        yield
+
+
+def advance(share: float) -> None:
+    """Report how much of the current stage is done, which is also a chance to cancel."""
+    listener = _current()
+    if listener.progress:
+        listener.progress(listener.start + share * listener.span, listener.label)
+
+
+def warn(message: str, category: type[Warning] = RainRasterWarning) -> None:
+    """Warn the user, once for each distinct message."""
+    listener = _current()
+    for record in listener.records:
+        if message not in record.warnings:
+            record.warnings.append(message)
+    if message in listener.said:
+        return
+    listener.said.add(message)
+    if listener.warning:
+        listener.warning(message)
+    else:
+        warnings.warn(message, category, stacklevel=2)
+
+
+def note(message: str) -> None:
+    """Tell the user something that needs no action."""
+    listener = _current()
+    for record in listener.records:
+        record.notes.append(message)
+    if listener.note:
+        listener.note(message)
+
+
+def some(names: list[str], most: int = 8) -> str:
+    """Join the first few names for a message."""
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")

@@ -1,0 +1,1 @@
+"""Basin storms: areal reduction, hyetographs and exports to runoff models."""

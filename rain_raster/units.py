@@ -1,0 +1,138 @@
+"""Durations, return periods and other quantities as users give them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Union
+
+from .errors import RainRasterError
+from .i18n import tr
+from .limits import MAX_RETURN_PERIOD_YR
+
+DAY = "day"
+"""The daily reading at a fixed hour, which is less than the wettest 1440 minutes."""
+
+Duration = Union[float, str]
+"""Minutes, or `DAY`."""
+
+Durations = Union[Duration, Iterable[Duration]]
+Periods = Union[float, Iterable[float]]
+
+FIXED_HOUR_FACTOR = 1.13
+"""Conventional ratio of the wettest 24 hours to the wettest daily reading (Hershfield)."""
+
+_DAY_WORDS = {"day", "daily", "dia", "día", "diaria", "diario", "diário", "diária"}
+_MINUTES = {
+    **dict.fromkeys(("", "m", "min", "mins", "minute", "minutes", "minuto", "minutos", "'"), 1),
+    **dict.fromkeys(("h", "hs", "hr", "hrs", "hour", "hours", "hora", "horas"), 60),
+    **dict.fromkeys(("d", "day", "days", "dia", "dias", "día", "días"), 1440),
+}
+
+
+def read_duration(text: str) -> Duration | None:
+    """Return the duration that a text spells, or None."""
+    text = text.strip().lower().rstrip(".")
+    if text in _DAY_WORDS:
+        return DAY
+    match = re.fullmatch(r"(\d+(?:\.\d+|,\d{1,2})?)\s*(\D*)", text)
+    if not match or match[2] not in _MINUTES:
+        return None
+    return float(match[1].replace(",", ".")) * _MINUTES[match[2]]
+
+
+def parse_duration(value: Duration) -> Duration:
+    """Return minutes, or `DAY`.
+
+    >>> parse_duration("3h"), parse_duration("30min"), parse_duration(45), parse_duration("day")
+    (180.0, 30.0, 45.0, 'day')
+    """
+    duration = read_duration(value) if isinstance(value, str) else float(value)
+    if duration is None or not (isinstance(duration, str) or 0 < duration < math.inf):
+        raise RainRasterError(
+            tr(
+                "'{value}' is not a duration. Give minutes above 0, a form like 30min or 3h, "
+                "or 'day' for the daily reading.",
+                value=value,
+            )
+        )
+    return duration
+
+
+def minutes(duration: Duration) -> float:
+    """Return the length of a duration, counting the daily reading as 1440 minutes."""
+    return 1440.0 if isinstance(duration, str) else duration
+
+
+def duration_label(duration: Duration) -> str:
+    """Spell a duration for people."""
+    if isinstance(duration, str):
+        return tr("1 day")
+    return f"{duration / 60:g} h" if duration % 60 == 0 else f"{duration:g} min"
+
+
+def duration_slug(duration: Duration) -> str:
+    """Spell a duration for a file or column name."""
+    return DAY if isinstance(duration, str) else f"{duration:g}min"
+
+
+def check_return_period(value: float) -> float:
+    """Return the period in years, refusing one that annual maxima cannot support."""
+    if not 1 < value <= MAX_RETURN_PERIOD_YR:
+        raise RainRasterError(
+            tr(
+                "A return period of {value:g} years makes no sense for annual maxima. Give one "
+                "above 1 and up to {most:g} years, or use the PMP for rarer rain.",
+                value=value,
+                most=MAX_RETURN_PERIOD_YR,
+            )
+        )
+    return float(value)
+
+
+def check_range(name: str, value: float, low: float, high: float = math.inf) -> float:
+    """Return ``value`` if it is a finite number from ``low`` to ``high``."""
+    if not (low <= value <= high and math.isfinite(value)):
+        raise RainRasterError(
+            tr(
+                "{name} is {value:g}. Give a number from {low:g} to {high:g}.",
+                name=name,
+                value=value,
+                low=low,
+                high=high,
+            )
+        )
+    return value
+
+
+def check_choice(name: str, value: str, choices: Sequence[str]) -> str:
+    """Return ``value`` if it is one of ``choices``."""
+    if value not in choices:
+        raise RainRasterError(
+            tr(
+                "{name} cannot be '{value}'. Choose one of: {choices}.",
+                name=name,
+                value=value,
+                choices=", ".join(choices),
+            )
+        )
+    return value
+
+
+def as_list(value: Any) -> list[Any]:
+    """Let callers give one value, several, or None."""
+    if value is None:
+        return []
+    single = isinstance(value, (str, dict)) or hasattr(value, "columns")
+    return list(value) if isinstance(value, Iterable) and not single else [value]
+
+
+def parse_durations(values: Durations | None) -> list[Duration]:
+    """Return the distinct durations given, in their order."""
+    return list(dict.fromkeys(parse_duration(value) for value in as_list(values)))
+
+
+def check_return_periods(values: Periods | None) -> list[float]:
+    """Return the distinct return periods given, in their order."""
+    return list(dict.fromkeys(check_return_period(value) for value in as_list(values)))
