@@ -1,0 +1,103 @@
+"""Measured points and the trends that can be fitted to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+
+TRENDS = ("none", "linear", "elevation")
+
+
+@dataclass(frozen=True)
+class Points:
+    """Values at distinct places, in metres.
+
+    ``error_variance`` is each value's own measurement error, which kriging filters out.
+    ``drift`` is the external variable of the ``elevation`` trend.
+    """
+
+    x: Array
+    y: Array
+    value: Array
+    error_variance: Array | None = None
+    drift: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def take(self, index: Array) -> Points:
+        """Return some of the points."""
+        error = None if self.error_variance is None else self.error_variance[index]
+        drift = None if self.drift is None else self.drift[index]
+        return Points(self.x[index], self.y[index], self.value[index], error, drift)
+
+    @property
+    def errors(self) -> Array:
+        """Return the error variances, which are zero where none were given."""
+        return np.zeros(len(self)) if self.error_variance is None else self.error_variance
+
+    @cached_property
+    def span_m(self) -> float:
+        """Return the diagonal of the bounding box."""
+        return float(np.hypot(np.ptp(self.x), np.ptp(self.y)))
+
+    def squared_distances(self) -> Array:
+        """Return the matrix of squared distances."""
+        return np.square(self.x[:, None] - self.x) + np.square(self.y[:, None] - self.y)
+
+    def blocks(self, most: int) -> list[Array]:
+        """Split into compact groups of at most ``most`` points, by halving the longer side."""
+        groups = [np.arange(len(self))]
+        while len(groups[0]) > most:
+            halves = []
+            for group in groups:
+                x, y = self.x[group], self.y[group]
+                order = np.argsort(x if np.ptp(x) >= np.ptp(y) else y, kind="stable")
+                halves += np.array_split(group[order], 2)
+            groups = halves
+        return groups
+
+
+class Trend:
+    """The columns of a trend, centred and scaled on the points to keep systems well posed."""
+
+    def __init__(self, kind: str, points: Points) -> None:
+        self.kind = kind
+        self._centres = [float(c.mean()) for c in self._raw(points.x, points.y, points.drift)]
+        spread = 0.0 if kind != "elevation" or points.drift is None else float(points.drift.std())
+        self._scale = (spread if kind == "elevation" else points.span_m) or 1.0
+
+    def _raw(self, x: Array, y: Array, drift: Array | None) -> list[Array]:
+        if self.kind == "elevation" and drift is not None:
+            return [drift]
+        return [x, y] if self.kind == "linear" else []
+
+    def columns(self, x: Array, y: Array, drift: Array | None) -> Array:
+        """Return the constant and the trend's variables along a new last axis."""
+        raw = self._raw(x, y, drift)
+        result = np.ones((*np.broadcast_shapes(x.shape, y.shape), 1 + len(raw)))
+        for index, (column, centre) in enumerate(zip(raw, self._centres)):
+            result[..., 1 + index] = (column - centre) / self._scale
+        return result
+
+    def at(self, points: Points) -> Array:
+        """Return the columns at points."""
+        return self.columns(points.x, points.y, points.drift)
+
+
+def supports_trend(points: Points, kind: str) -> bool:
+    """Tell whether the points spread enough to fix a trend, also with any one left out."""
+    if kind == "none":
+        return True
+    if kind == "elevation" and points.drift is None:
+        return False
+    columns = Trend(kind, points).at(points)
+    spread = np.linalg.svd(columns[:, 1:], compute_uv=False)
+    if len(points) < columns.shape[1] + 2 or spread[-1] <= 0.02 * spread[0]:
+        return False
+    leverage = np.square(np.linalg.qr(columns)[0]).sum(axis=1)
+    return bool(leverage.max() < 0.999)

@@ -1,0 +1,124 @@
+"""Variograms by restricted maximum likelihood, with each point's own error on the diagonal.
+
+The search is Newton's method on the logarithms of the parameters, with the average information
+matrix (Gilmour, Thompson and Cullis 1995). A big network is cut into compact blocks that share
+the parameters and the trend but are taken as independent, so the cost grows only linearly.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..arrays import Array
+from ..messages import advance
+from .points import Points, Trend
+from .variogram import Variogram, correlation_in_place
+from .wls import MIN_GAUSSIAN_NUGGET
+
+_BLOCK = 900
+_MAX_BLOCKS = 16
+_MAX_STEPS = 30
+_NAMES = ("partial_sill", "range_m", "nugget")
+_RANGE_STEP = 1e-5
+
+
+class Likelihood:
+    """The restricted likelihood of one trend and model."""
+
+    def __init__(self, points: Points, trend: str) -> None:
+        columns = Trend(trend, points)
+        groups = points.blocks(_BLOCK if len(points) <= _BLOCK else _BLOCK * 2 // 3)
+        parts = [points.take(group) for group in groups[:: -(-len(groups) // _MAX_BLOCKS)]]
+        self._span_m = points.span_m
+        self._variance = float(points.value.var())
+        self._blocks = [(part.squared_distances(), part.errors) for part in parts]
+        self._cuts = np.cumsum([len(part) for part in parts])[:-1]
+        self._columns = np.concatenate([columns.at(part) for part in parts])
+        self._value = np.concatenate([part.value for part in parts]) - points.value.mean()
+
+    def evaluate(self, variogram: Variogram) -> tuple[float, Array, Array]:
+        """Return −2·ln L, with its gradient and curvature in the logs of `_NAMES`."""
+        log_determinant, traces = 0.0, np.zeros(3)
+        inverses, slopes = [], []
+        for squared, errors in self._blocks:
+            scaled = squared / variogram.range_m**2
+            by_range = correlation_in_place(variogram.model, scaled * math.exp(-2 * _RANGE_STEP))
+            by_sill = correlation_in_place(variogram.model, scaled)
+            by_range -= by_sill
+            by_range *= variogram.partial_sill / _RANGE_STEP
+            by_sill *= variogram.partial_sill
+            matrix = by_sill.copy()
+            matrix[np.diag_indices_from(matrix)] += variogram.nugget + errors
+            factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=True)
+            if failed:
+                return math.inf, np.zeros(3), np.eye(3)
+            log_determinant += 2 * float(np.log(factor.diagonal()).sum())
+            half = lapack.dpotri(factor, overwrite_c=True)[0].T
+            half[np.diag_indices_from(half)] /= 2  # the inverse is half + halfᵀ
+            traces += 2 * np.array(
+                [np.vdot(half, by_sill), np.vdot(half, by_range), variogram.nugget * half.trace()]
+            )
+            inverses.append(half)
+            slopes.append((by_sill, by_range))
+
+        def solve(right: Array) -> Array:
+            pairs = zip(inverses, np.split(right, self._cuts))
+            return np.concatenate([half @ part + half.T @ part for half, part in pairs])
+
+        def differentiate(right: Array) -> list[Array]:
+            pairs = list(zip(slopes, np.split(right, self._cuts)))
+            products = [np.concatenate([slope[k] @ part for slope, part in pairs]) for k in (0, 1)]
+            return [*products, variogram.nugget * right]
+
+        solved = solve(self._columns)
+        information = self._columns.T @ solved
+        covariance = np.linalg.inv(information)
+
+        def project(right: Array) -> Array:
+            return solve(right) - solved @ (covariance @ (solved.T @ right))
+
+        residual = project(self._value)
+        moved = np.column_stack(differentiate(residual))
+        traces -= [np.vdot(covariance, solved.T @ product) for product in differentiate(solved)]
+        deviance = log_determinant + np.linalg.slogdet(information)[1] + self._value @ residual
+        return float(deviance), traces - residual @ moved, moved.T @ project(moved)
+
+    def maximise(self, start: Variogram, fixed: dict[str, float]) -> tuple[Variogram, float]:
+        """Return the most likely variogram of ``start``'s model, and its −2·ln L."""
+        free = np.array([name not in fixed for name in _NAMES])
+        low = np.log([1e-4 * self._variance, self._span_m / 1000, 1e-6 * self._variance])
+        high = np.log([100 * self._variance, 3 * self._span_m, 10 * self._variance])
+
+        def variogram_at(logs: Array) -> Variogram:
+            values = dict(zip(_NAMES, np.exp(logs).tolist()), **fixed)
+            return Variogram(start.model, **values)
+
+        def confine(logs: Array) -> Array:
+            if start.model == "gaussian":
+                low[2] = math.log(MIN_GAUSSIAN_NUGGET) + min(max(logs[0], low[0]), high[0])
+            return np.clip(logs, low, high)
+
+        logs = confine(np.log([start.partial_sill, start.range_m, start.nugget]))
+        deviance, gradient, curvature = self.evaluate(variogram_at(logs))
+        for _ in range(_MAX_STEPS):
+            advance(0.0)
+            pinned = ((logs <= low) & (gradient > 0)) | ((logs >= high) & (gradient < 0))
+            moving = free & ~pinned
+            # The added diagonal keeps each step below about 1.5 in the logarithm.
+            system = (curvature + np.diag(np.abs(gradient) / 1.5 + 1e-3))[np.ix_(moving, moving)]
+            step = np.zeros(3)
+            step[moving] = -np.linalg.solve(system, gradient[moving])
+            if -gradient @ step < 0.01:
+                break
+            for shrink in (1.0, 0.3, 0.05):
+                trial = confine(logs + shrink * np.clip(step, -2, 2))
+                result = self.evaluate(variogram_at(trial))
+                if result[0] < deviance:
+                    break
+            else:
+                break
+            logs, (deviance, gradient, curvature) = trial, result
+        return variogram_at(logs), deviance

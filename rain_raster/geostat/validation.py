@@ -1,0 +1,39 @@
+"""Summary figures of cross-validation (Bazzano 2019, §9.2.3)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc
+
+from ..arrays import Array
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Leave-one-out figures. Those that constant values leave undefined are None.
+
+    ``me`` is the mean of observed minus predicted. ``msdr`` is the mean of error²/variance, near
+    1 where the kriging variance is honest. ``r`` and ``p_value`` are Pearson's.
+    """
+
+    count: int
+    me: float
+    mse: float
+    rmse: float
+    msdr: float | None
+    r: float | None
+    p_value: float | None
+
+
+def summarise(observed: Array, error: Array, variance: Array) -> Validation:
+    """Return the figures of eqs 9.7 to 9.11."""
+    mse = float(np.mean(error**2))
+    msdr = float(np.mean(error**2 / variance)) if variance.min() > 0 else None
+    r = p_value = None
+    if np.ptp(observed) > 0 and np.ptp(observed - error) > 0:
+        r = float(np.corrcoef(observed, observed - error)[0, 1])
+        p_value = float(betainc((len(error) - 2) / 2, 0.5, max(1 - r * r, 0.0)))
+    return Validation(len(error), float(error.mean()), mse, math.sqrt(mse), msdr, r, p_value)
