@@ -1,0 +1,1 @@
+"""Distributions of annual maxima, their estimators and their goodness of fit."""

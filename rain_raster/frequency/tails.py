@@ -1,0 +1,79 @@
+"""Whether the lognormal suits a network's tails, and the regional GEV to use where it does not."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from .distributions import gev_from_lmoments
+from .lmoments import lmoments
+from .variates import normal_variate
+
+PERIODS_YR = (10, 25, 50, 100)
+MIN_STATION_YEARS = 200
+_SIMULATED_RECORDS = 2000
+_SEED = 2019
+_MATERIAL_SHARE = 0.25
+"""Gauges share storms, so a big network fails any exact test. A miss must also be this large."""
+
+
+def _exceedances(logs: Array) -> Array:
+    """Count, for each of `PERIODS_YR`, the values above their own record's lognormal depth."""
+    standard = (logs - logs.mean(-1, keepdims=True)) / logs.std(-1, ddof=1, keepdims=True)
+    return np.array([(standard > normal_variate(period)).sum(-1) for period in PERIODS_YR])
+
+
+def _by_chance(lengths: list[int]) -> tuple[Array, Array]:
+    """Return the mean and sd of those counts in lognormal networks with these record lengths.
+
+    Simulated, since a quantile fitted to a short record is exceeded in it less than 1/T.
+    """
+    rng = np.random.default_rng(_SEED)
+    mean, variance = np.zeros((2, len(PERIODS_YR)))
+    for length, gauges in sorted(Counter(lengths).items()):
+        counts = _exceedances(rng.standard_normal((_SIMULATED_RECORDS, length)))
+        mean += gauges * counts.mean(axis=1)
+        variance += gauges * counts.var(axis=1)
+    return mean, np.sqrt(variance)
+
+
+def check_tails(samples: list[Array]) -> dict[str, Any] | None:
+    """Return the regional L-moments, the exceedance counts, a verdict and the GEV growth curve.
+
+    The verdict is ``heavier`` or ``lighter`` than lognormal, or ``consistent``. The result is
+    None where the records are too few to tell.
+    """
+    lengths = [len(sample) for sample in samples]
+    if sum(lengths) < MIN_STATION_YEARS:
+        return None
+    first, second, skewness, kurtosis = np.array([lmoments(sample) for sample in samples]).T
+    logs = [np.log(sample / sample.mean()) for sample in samples]
+    regional = [float(np.average(v, weights=lengths)) for v in (second / first, skewness, kurtosis)]
+    observed = np.sum([_exceedances(log) for log in logs], axis=0)
+    expected, sd = _by_chance(lengths)
+    excess = np.where(
+        np.abs(observed - expected) > np.maximum(2.576 * sd, _MATERIAL_SHARE * expected),
+        observed - expected,
+        0,
+    )
+    rarest = excess[np.flatnonzero(excess)[-1]] if excess.any() else 0
+    step = -(-len(samples) // 1000)
+    return {
+        "verdict": "heavier" if rarest > 0 else "lighter" if rarest < 0 else "consistent",
+        "station_years": sum(lengths),
+        "l_cv": regional[0],
+        "l_skewness": regional[1],
+        "l_kurtosis": regional[2],
+        "gauge_l_skewness": skewness[::step].round(3).tolist(),
+        "gauge_l_kurtosis": kurtosis[::step].round(3).tolist(),
+        "return_period_yr": list(PERIODS_YR),
+        "observed": observed.tolist(),
+        "expected": expected.tolist(),
+        "expected_sd": sd.tolist(),
+        "gev": list(map(float, gev_from_lmoments(1.0, regional[0], regional[1]))),
+        "mean_ln": float(np.average([log.mean() for log in logs], weights=lengths)),
+        "sd_ln": float(np.average([log.std(ddof=1) for log in logs], weights=lengths)),
+    }

@@ -1,0 +1,61 @@
+"""Reading an IDF table that someone else has made."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..records.cells import plain
+from ..records.headings import unit_of
+from ..records.layouts import duration_columns, row_durations
+from ..records.table import Table
+from .calibration import IdfTable
+
+
+def _period_columns(table: Table) -> dict[int, float]:
+    pattern = r"(?:(?:t|tr|rp) )?(\d+)(?: (?:y|yr|years?|anos?|a))?(?: mm(?: h)?)?"
+    matches = ((i, re.fullmatch(pattern, plain(name))) for i, name in enumerate(table.headings))
+    return {column: float(match[1]) for column, match in matches if match}
+
+
+def read_idf_table(table: Table) -> IdfTable:
+    """Read a row a value, a column a duration, or a column a return period.
+
+    Unlabelled values are intensities if they fall with duration, and depths if they rise.
+    """
+    period, duration = table.use("return_period"), table.use("duration")
+    if period is not None and duration is not None:
+        cells = [(table.need("depth"), row_durations(table, duration), table.numbers(period))]
+    elif period is not None:
+        found = duration_columns(table).items()
+        cells = [
+            (c, np.full(len(table), d), table.numbers(period))
+            for c, d in found
+            if not isinstance(d, str)
+        ]
+    elif duration is not None:
+        lengths = row_durations(table, duration)
+        cells = [(c, lengths, np.full(len(table), t)) for c, t in _period_columns(table).items()]
+    else:
+        cells = []
+    if not cells:
+        raise table.lacks("duration", "return_period")
+    rows = np.hstack([[d, t, table.rain(column, 60.0)] for column, d, t in cells])
+    minutes, years, values = rows[:, (rows[0] > 0) & (rows[1] > 1) & (rows[2] > 0)]
+    if len(set(minutes)) < 2:
+        raise table.lacks("duration", "return_period")
+    falling = np.polyfit(np.log(minutes), np.log(values), 1)[0] < 0
+    stated = table.options.units or unit_of(table.headings[cells[0][0]])
+    if stated and stated.endswith("/h") != falling:
+        raise RainRasterError(
+            tr(
+                "{name}: the values do not behave like {unit}. Check the heading, or --units.",
+                name=table.name,
+                unit=stated,
+            )
+        )
+    table.remark(tr("intensities") if falling else tr("depths"))
+    return IdfTable(minutes, years, values if falling else values * 60 / minutes)

@@ -1,0 +1,65 @@
+"""PMP = μ + φ·σ, with φ from Hershfield's envelope or from the synthetic curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..i18n import tr
+from ..units import FIXED_HOUR_FACTOR, check_choice
+
+METHODS = ("hershfield", "synthetic")
+TUCUMAN_ENVELOPE = (15.58, 0.007)
+SYNTHETIC_CURVE = (5.565, 2.01)
+SYNTHETIC_CV_RANGE = (0.1, 0.8)
+
+
+@dataclass(frozen=True)
+class PmpModel:
+    """The two frequency factors, and the corrections applied first to μ and σ.
+
+    ``envelope`` is (φ₀, k) of eq. 6.4, and ``owner`` says whose it is: ``tucuman``, ``network``
+    or ``user``. ``synthetic`` is (a, b) of φ = a·exp(b·Cv), eq. 6.14.
+    """
+
+    envelope: tuple[float, float] = TUCUMAN_ENVELOPE
+    owner: str = "tucuman"
+    synthetic: tuple[float, float] = SYNTHETIC_CURVE
+    fixed_hour_factor: float = FIXED_HOUR_FACTOR
+    mean_correction: float = 1.0
+    sd_correction: float = 1.0
+
+    def factor(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
+        """Return φ for corrected statistics.
+
+        The synthetic curve is held past the Cv it was fitted to.
+
+        >>> round(float(PmpModel().factor("hershfield", 99.6, 31.0)), 2)
+        7.76
+        """
+        if check_choice(tr("The PMP method"), method, METHODS) == "hershfield":
+            return self.envelope[0] * np.exp(-self.envelope[1] * mean_mm)
+        cv = np.minimum(sd_mm / mean_mm, SYNTHETIC_CV_RANGE[1])
+        return self.synthetic[0] * np.exp(self.synthetic[1] * cv)
+
+    def depth_mm(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
+        """Return the 24-hour PMP from the uncorrected statistics of the daily maxima."""
+        mean_mm = mean_mm * self.mean_correction * self.fixed_hour_factor
+        sd_mm = sd_mm * self.sd_correction * self.fixed_hour_factor
+        return mean_mm + self.factor(method, mean_mm, sd_mm) * sd_mm
+
+    def whose(self) -> str:
+        """Say where the Hershfield envelope comes from."""
+        owner = {
+            "tucuman": tr("Tucumán's (Bazzano 2019), which holds for that region only"),
+            "network": tr("this network's own"),
+            "user": tr("the user's"),
+        }[self.owner]
+        return tr(
+            "The Hershfield envelope φ = {phi:.4g}·exp(−{k:.3g}·μ) is {owner}.",
+            phi=self.envelope[0],
+            k=self.envelope[1],
+            owner=owner,
+        )

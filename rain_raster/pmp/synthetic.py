@@ -1,0 +1,56 @@
+"""The synthetic-series experiment behind the PMP's second frequency factor (§6.2.2)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..messages import advance
+from .factors import SYNTHETIC_CV_RANGE
+
+DISTRIBUTIONS = ("lognormal", "gamma", "gumbel")
+_SETS = 39
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The largest, mean and least φ of each set, and φ = a·exp(b·Cv) through the largest."""
+
+    distribution: str
+    cv: Array
+    largest: Array
+    mean: Array
+    least: Array
+    a: float
+    b: float
+    r2: float
+
+
+def _draw(rng: np.random.Generator, distribution: str, cv: float, shape: tuple[int, int]) -> Array:
+    """Draw series with this Cv. φ depends on neither scale nor location, so those are left out."""
+    if distribution == "lognormal":
+        return np.exp(math.sqrt(math.log1p(cv**2)) * rng.standard_normal(shape))
+    if distribution == "gamma":
+        return rng.standard_gamma(cv**-2, shape)
+    return -np.log(rng.standard_exponential(shape))
+
+
+def run_experiment(
+    distribution: str, *, seed: int, series: int = 200, years: int = 10_000
+) -> Experiment:
+    """Take the largest value of each long synthetic series as its PMP, and fit φ against Cv."""
+    rng = np.random.default_rng([seed, DISTRIBUTIONS.index(distribution)])
+    cv = np.linspace(*SYNTHETIC_CV_RANGE, _SETS)
+    factors = np.empty((_SETS, series))
+    for index in range(_SETS):
+        advance(index / _SETS)
+        values = _draw(rng, distribution, cv[index], (series, years))
+        factors[index] = (values.max(axis=1) - values.mean(axis=1)) / values.std(axis=1, ddof=1)
+    logs = np.log(factors.max(axis=1))
+    b, log_a = np.polyfit(cv, logs, 1)
+    r2 = float(np.corrcoef(cv, logs)[0, 1] ** 2)
+    spread = (factors.max(axis=1), factors.mean(axis=1), factors.min(axis=1))
+    return Experiment(distribution, cv, *spread, math.exp(log_a), float(b), r2)

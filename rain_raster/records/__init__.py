@@ -1,0 +1,1 @@
+"""Tables as people save them, rain series, annual maxima and their screening."""

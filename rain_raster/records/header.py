@@ -1,0 +1,152 @@
+"""Finding the headings among title rows, and the data rows among notes and totals."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .cells import TRACE, is_missing, is_value, plain
+from .headings import is_known, is_summary
+from .sources import Sheet
+
+_SEARCHED_ROWS = 300
+
+
+@dataclass
+class Header:
+    """The headings (None where there are none), the rows above them, and the first data row."""
+
+    names: list[str] | None
+    titles: list[list[str]]
+    start: int
+
+
+def _row(sheet: Sheet, index: int) -> list[str]:
+    return [column[index] for column in sheet.columns]
+
+
+def _value_columns(sheet: Sheet) -> list[int]:
+    """Return the columns that hold mostly numbers or dates in the body of the sheet."""
+    count = len(sheet.lines)
+    found = []
+    for index, column in enumerate(sheet.columns):
+        cells = [cell for cell in column[max(count // 3, 1) :: max(1, count // 60)] if cell]
+        cells = [cell for cell in cells or column[-1:] if not is_missing(cell)]
+        if cells and sum(map(is_value, cells)) >= len(cells) / 2:
+            found.append(index)
+    return found
+
+
+def _is_data(row: list[str], value_columns: list[int]) -> bool:
+    cells = [
+        row[i] for i in value_columns if not is_missing(row[i]) and row[i].lower() not in TRACE
+    ]
+    labelled = any(cell.endswith(":") for cell in row) or row[0].startswith("#")
+    return bool(cells) and all(map(is_value, cells)) and not labelled
+
+
+def _is_label_row(row: list[str]) -> bool:
+    """Tell a row such as "station, 1990, 1991, 1992" from data."""
+    numbers = [int(cell) for cell in row if cell.isdecimal()]
+    words = [cell for cell in row if cell and not cell.isdecimal()]
+    counted = len(numbers) >= 3 and all(0 < b - a <= 3 for a, b in zip(numbers, numbers[1:]))
+    return counted and any(map(is_known, words))
+
+
+def _join(upper: list[str], lower: list[str]) -> list[str]:
+    """Merge a second row of headings, such as units or the durations under a spanning title."""
+    names, unit = [], ""
+    for top, bottom in zip(upper, lower):
+        if top:
+            found = re.search(r"\b(min\w*|h|horas|hours)\b", plain(top))
+            unit = found[1] if found else ""
+        names.append(f"{bottom} {unit}".strip() if is_value(bottom) else f"{top} {bottom}".strip())
+    return names
+
+
+def find_header(sheet: Sheet, named: list[str]) -> Header:
+    """Locate the headings. ``named`` are those that the user's options mention."""
+    value_columns = _value_columns(sheet)
+    rows = [(i, _row(sheet, i)) for i in range(min(len(sheet.lines), _SEARCHED_ROWS))]
+    rows = [(i, row) for i, row in rows if any(row)]
+    data = [_is_data(row, value_columns) and not _is_label_row(row) for _, row in rows]
+    first = next((k for k in range(len(rows)) if all(data[k : k + 3])), len(rows))
+    above = [k for k in range(first) if not data[k]]
+    wanted = {plain(name) for name in named}
+
+    def merit(k: int) -> tuple[int, bool, int]:
+        row = rows[k][1]
+        known = sum(is_known(cell) or plain(cell) in wanted for cell in row if cell)
+        spans = 2 * sum(bool(row[i]) for i in value_columns) > len(value_columns)
+        labelled = any(cell.endswith(":") for cell in row)
+        return (min(known, 2) if not labelled else -1, spans and sum(map(bool, row)) > 1, k)
+
+    def is_heading(k: int) -> bool:
+        known, spans, _ = merit(k)
+        row = rows[k][1]
+        if known == 0 and 2 * sum(map(is_value, row)) > sum(map(bool, row)):
+            return False  # a data row with a misprint
+        return known >= 2 or (known >= 0 and spans) or (known == 1 and len(row) == 1)
+
+    best = max(filter(is_heading, above), key=merit, default=None)
+    if best is None:
+        start = next((k for k in range(first) if sum(map(is_value, rows[k][1])) > 1), first)
+        return Header(
+            None, [row for _, row in rows[:start]], rows[start][0] if start < len(rows) else 0
+        )
+    index, names = rows[best]
+    names[0] = names[0].lstrip("# ")
+    if best + 2 < len(rows):
+        lower = rows[best + 1][1]
+        units = not any(map(is_value, lower)) and any(
+            not is_missing(lower[i]) for i in value_columns
+        )
+        spanned = not lower[0] and any(cell and not name for name, cell in zip(names, lower))
+        if units or (spanned and names[0]):
+            index, names = rows[best + 1][0], _join(names, lower)
+    return Header(names, [row for _, row in rows[:best]], index + 1)
+
+
+def filled_cells(sheet: Sheet, start: int) -> Array:
+    """Return which cells are not blank, from row ``start`` on, a row for each column."""
+    return np.array([np.fromiter(map(bool, column[start:]), bool) for column in sheet.columns])
+
+
+def data_rows(sheet: Sheet, header: Header, filled: Array) -> tuple[Array, list[int]]:
+    """Return the rows of data, and the rows of notes, totals and repeated headings left out."""
+    counts = filled.sum(axis=0)
+    keep = counts > 0
+    if not keep.any():
+        return np.flatnonzero(keep), []
+    first = int(np.argmax(filled.sum(axis=1) > keep.sum() / 2))
+    labels, name = (
+        sheet.columns[first][header.start :],
+        (header.names or ["\n"] * len(filled))[first],
+    )
+    numeric_labels = is_value(labels[len(labels) // 2])
+    suspects = [i for i, cell in enumerate(labels) if not cell[:1].isdigit()]
+    last_full = np.flatnonzero(counts > 1).max(initial=-1)
+    skipped = []
+    for index in suspects:
+        if not keep[index]:
+            continue
+        row = _row(sheet, header.start + index)
+        label = next(cell for cell in row if cell)
+        at_end = index >= len(labels) - 12 and (numeric_labels or plain(label).startswith("total"))
+        lone_text = (
+            counts[index] == 1
+            and not is_value(label)
+            and (numeric_labels or index > last_full >= 0)
+        )
+        ruler = all(re.fullmatch(r"[-=_+:]*", cell) for cell in row)
+        comment = label.startswith("#") and not any(map(is_value, row))
+        repeated = labels[index] == name and not any(
+            is_value(c) and c not in (header.names or ()) for c in row
+        )
+        if comment or repeated or lone_text or ruler or (at_end and is_summary(label)):
+            keep[index] = False
+            skipped.append(sheet.lines[header.start + index])
+    return header.start + np.flatnonzero(keep), skipped

@@ -1,0 +1,157 @@
+"""What a column's heading means, in English, Spanish or Portuguese."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from ..units import Duration, read_duration
+from .cells import plain
+from .dates import MONTHS
+
+_GAUGE = (
+    r"(stations?|estacion(es)?|estacao|estacoes|postos?|gauges?|gages?|sites?|pluviometro|est|stn)"
+)
+_CODE = r"(id|code|cod|codigo|clave|no|n|nr|num|number|numero)"
+_NAME = r"(name|nombre|nome)"
+_OF = r"( (de|del|da|do|la|of))*"
+_RAIN = (
+    r"(precip\w*|prec|prcp|pcp|pptn?|pp|pr|rr|rs|rain|rainfall|lluvias?|chuvas?|depth|lamina"
+    r"|pmax|ppmax|pmd|pmda|amax|intensity|intensidade?)"
+)
+_MEAN = r"(mean|media|promedio|average|avg|mu)"
+_SD = r"(sd|s|std|stdev|st dev|std dev|sigma|standard deviation|(desvio|desviacion|desv)( \w+)?)"
+_LOG = r"(ln|log|logs|logaritmos)"
+_ANGLE = (
+    r"( (deg|degrees|grados|graus|dd|dms|gms|dec|decimal|wgs 84"
+    r"|[nsewoxy]|sur|sul|south|oeste|west|north|norte|east|este))*"
+)
+
+_PATTERNS = {  # the best match of a role comes first; the first role that matches wins
+    "years": (
+        rf"years|n (years|anos)|(long|longitud|comprimento|length){_OF} (serie|registro|record)",
+        rf"record length|(number|numero|num|n|cantidad){_OF} (years|anos)|(years|anos){_OF} \w+",
+    ),
+    "station": (
+        rf"{_GAUGE}|{_GAUGE} {_CODE}|{_CODE}{_OF} {_GAUGE}|(station|gauge|estacao)(id|codigo)",
+        r"id|code|codigo|cod|clave|climate id|codigo \w+",
+    ),
+    "name": (
+        rf"{_GAUGE} {_NAME}|{_NAME}({_OF} {_GAUGE})?",
+        r"localidad|lugar|location|point|punto",
+    ),
+    "lon": (
+        rf"(lon|long|lng|longitude?){_ANGLE}",
+        r"(utm |coord |point )?(x|easting|este|leste|east)( m| utm| coord)*",
+    ),
+    "lat": (
+        rf"(lat|latitude?){_ANGLE}",
+        r"(utm |coord |point )?(y|northing|norte|north)( m| utm| coord)*",
+    ),
+    "elevation": (
+        r"(elevation|elev|elevacion|elevacao|altitude?|alt|cota|m? ?a? ?s n m|m?snm|asnm)( .*)?",
+        r"(z|height|altura)( m| msnm)?",
+    ),
+    "mean_ln": (rf"{_MEAN}{_OF} {_LOG}|{_LOG} {_MEAN}",),
+    "sd_ln": (rf"{_SD}{_OF} {_LOG}|{_LOG} {_SD}",),
+    "mean": (rf"{_MEAN}( mm| in| cm)?",),
+    "sd": (rf"{_SD}( mm| in| cm)?",),
+    "return_period": (
+        rf"(return period|periodo{_OF} retorno|tempo{_OF} retorno|recurrencia|tr|t)( (yr|years|"
+        rf"anos))?",
+    ),
+    "duration": (r"(duration|duracion|duracao|dur)( \w+)?|d (min|h)",),
+    "date": (
+        r"(date|fecha|data|datetime|timestamp|datahora|fechahora|yyyymmdd|mess datum)( .*)?",
+        r"(observation|obs|local|valid) (date|time)",
+    ),
+    "time": (r"(time|hora|hour|horario|tiempo)( (utc|local|lst|medicao|hh mm))*",),
+    "minute": (r"minute|minuto",),
+    "year": (
+        r"(year|yr|yyyy|anos?|anio|anho|agno|a o)( (hidrologico|civil))?|(water|hydrological) year",
+    ),
+    "month": (r"month|mes|meses|mon|mo",),
+    "day": (r"day|dia|dias|dd|dy",),
+    "level": (r"nivel ?(de )?consistencia",),
+    "other": (
+        r".*\b(status|flag|quality|calidad|bandera|qc|period over|attributes)\b.*",
+        r"(municipios?|province|provincia|fuente|source|notes?|notas?|obs|observaciones|fid|index)",
+    ),
+    "depth": (
+        r"depth mm|intensity mm h",
+        rf".*\b{_RAIN}\b.*",
+        r"(value|valor|p|h|i|max|maxima?o?|maximum|annual max\w*)( .*)?|mm|altura mm",
+    ),
+    "weather": (
+        r".*\b(temp\w*|t ?(max|min|med|mean|avg)|hum\w*|umidade|rh|hr|wind|vi?ento|snow|evap\w*"
+        r"|pres\w*|rad\w*|caudal|flow|vazao)\b.*",
+    ),
+}
+_ORDER = [role for role in _PATTERNS if role != "weather"]
+_ORDER.insert(_ORDER.index("depth"), "weather")
+_COMPILED = [
+    (role, rank, re.compile(p)) for role in _ORDER for rank, p in enumerate(_PATTERNS[role])
+]
+
+
+@lru_cache(maxsize=4096)
+def role_of(heading: str) -> tuple[str, int] | None:
+    """Return the role that a heading names and how far down that role's list the match is.
+
+    >>> role_of("Long. de serie"), role_of("Longitud W"), role_of("Chuva (mm)")
+    (('years', 0), ('lon', 0), ('depth', 1))
+    """
+    words = plain(heading)
+    return next(((role, rank) for role, rank, p in _COMPILED if p.fullmatch(words)), None)
+
+
+def day_of(heading: str) -> int | None:
+    """Return the day of the month that a heading such as Dia7 or Chuva07 stands for."""
+    match = re.fullmatch(
+        rf"(?:(?:d|day|dia|x|v|p|value|valor|{_RAIN}) )?(?P<day>\d\d?)", plain(heading)
+    )
+    return int(match["day"]) if match and 1 <= int(match["day"]) <= 31 else None
+
+
+def month_of(heading: str) -> int | None:
+    """Return the month that a heading names."""
+    return MONTHS.get(plain(heading).removesuffix(" mm"))
+
+
+def duration_of(heading: str) -> Duration | None:
+    """Return the duration, with its unit, in a heading such as "P 30 min (mm)"."""
+    match = re.search(
+        r"(\d+(?:[.,]\d+)?)[\s_-]*(min[a-z]*|h(?:r?s?|oras?|ours?)|d(?:[ií]as?|ays?)?|')(?![a-z])",
+        heading.lower(),
+    )
+    return read_duration(match[1] + match[2]) if match else None
+
+
+def unit_of(text: str) -> str | None:
+    """Return the unit of rain that a heading or title states."""
+    words = plain(text)
+    for unit, pattern in (
+        ("in/h", r"\b(in|inch|inches) (h|hr|hour)\b"),
+        ("mm/h", r"\bmm (h|hr|hora|hour)\b|\bmmh\b"),
+        ("0.1mm", r"\b(0 1 mm|1 10 mm|tenths?|decimas|decimos)\b"),
+        ("mm", r"\b(mm|millimet\w+|milimetros)\b"),
+        ("in", r"\b(inch|inches|pulg\w*|polegadas)\b|\bin$"),
+        ("cm", r"\bcm\b"),
+        ("mm/h", r"\bintensi\w+"),
+    ):
+        if re.search(pattern, words):
+            return unit
+    return None
+
+
+def is_summary(text: str) -> bool:
+    """Tell whether a row's label is that of a total or a statistic below the data."""
+    words = r"(total\w*|sum|suma|soma|prom|med|min\w*|max\w*|count|cv|n|coef\w*|median\w*|skew)"
+    return bool(re.fullmatch(rf"({words}|{_MEAN}|{_SD})( [a-z]+)*", plain(text)))
+
+
+def is_known(heading: str) -> bool:
+    """Tell whether a cell reads as a heading of a rain table."""
+    if heading.endswith(":") or len(heading) > 70:
+        return False
+    return bool(role_of(heading) or month_of(heading) or duration_of(heading))

@@ -1,0 +1,223 @@
+"""Where gauges and points are: from a layer's geometry, from columns, or from a title block."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..gis.backend import backend
+from ..gis.crs import LONLAT, check_units, transform
+from ..i18n import tr
+from ..limits import MAX_GAUGES
+from .cells import plain, read_degrees, read_number
+from .headings import role_of
+from .options import ReadOptions
+from .table import Table, read_one
+
+_NEGATIVE = re.compile(r"\b(s|w|o|sur|sul|south|oeste|west)\b")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A gauge's position in degrees and its height. What is unknown is NaN."""
+
+    lon: float = math.nan
+    lat: float = math.nan
+    elevation_m: float = math.nan
+    name: str = ""
+
+    @property
+    def known(self) -> bool:
+        """Tell whether there are coordinates."""
+        return math.isfinite(self.lon) and math.isfinite(self.lat)
+
+
+def _angles(table: Table, column: int) -> Array:
+    def read(text: str) -> float | None:
+        if table.is_blank(text):
+            return math.nan
+        angle = read_degrees(text)
+        return (read_number(text, ".") or read_number(text, ",")) if angle is None else angle
+
+    angles = table.convert(column, read, tr("a coordinate"))
+    if _NEGATIVE.search(plain(table.headings[column])) and not (angles < 0).any():
+        return -angles
+    return angles
+
+
+def has_coordinates(table: Table) -> bool:
+    """Tell whether a table says where its rows are."""
+    return table.sheet.points is not None or None not in (table.find("lon"), table.find("lat"))
+
+
+def coordinates(table: Table) -> tuple[Array, Array, str]:
+    """Return x, y and their CRS."""
+    crs = table.options.crs
+    if table.sheet.points is not None and "lon" not in table.options.columns:
+        x, y = table.sheet.points[table.rows].T
+        crs = table.sheet.crs or crs or LONLAT
+    else:
+        columns, crs = [table.need("lon"), table.need("lat")], crs or LONLAT
+        if crs == LONLAT or backend().crs_info(crs).geographic:
+            x, y = (_angles(table, column) for column in columns)
+        else:
+            if "lon" not in table.options.columns and {("lon", 1), ("lat", 1)} <= set(table.roles):
+                columns = [table.roles.index(("lon", 1)), table.roles.index(("lat", 1))]
+            x, y = (table.numbers(column) for column in columns)
+    check_units(table.name, x, y, crs)
+    return x, y, crs
+
+
+def to_lonlat(x: Array, y: Array, crs: str) -> tuple[Array, Array]:
+    """Return degrees. A 0, 0 stays so in any CRS: it stands for an unknown place."""
+    lon, lat = transform(x, y, crs, LONLAT)
+    unset = (x == 0) & (y == 0)
+    return np.where(unset, 0.0, np.where(lon > 180, lon - 360, lon)), np.where(unset, 0.0, lat)
+
+
+def heights(table: Table) -> Array:
+    """Return each row's height in metres, NaN where unknown."""
+    column = table.use("elevation")
+    if column is None:
+        return np.full(len(table), np.nan)
+    feet = re.search(r"\b(ft|feet|pies)\b", plain(table.headings[column]))
+    return table.numbers(column) * (0.3048 if feet else 1.0)
+
+
+def row_places(table: Table, rows: Array | None = None) -> list[Place]:
+    """Return the place of each row, or of some."""
+    x, y, crs = coordinates(table)
+    rows = np.arange(len(table)) if rows is None else rows
+    lon, lat = to_lonlat(x[rows], y[rows], crs)
+    column = table.find("name")
+    names = [""] * len(table) if column is None else table.names(column)
+    found = zip(lon.tolist(), lat.tolist(), heights(table)[rows].tolist(), rows.tolist())
+    return [Place(east, north, height, names[row]) for east, north, height, row in found]
+
+
+def row_ids(table: Table) -> list[str] | None:
+    """Return each row's gauge, or None if no column names it."""
+    column = table.use("station")
+    column = table.use("name") if column is None else column
+    return None if column is None else table.names(column)
+
+
+def title_place(table: Table) -> tuple[str | None, Place]:
+    """Return the gauge and the place that a title block gives as "label: value"."""
+    found: dict[str, tuple[str, str]] = {}
+    for row in table.titles:
+        cells = [cell for cell in row if cell]
+        if table.sheet.separator == " ":
+            cells = [" ".join(cells)]
+        for cell, following in zip(cells, [*cells[1:], ""]):
+            label, _, value = cell.lstrip("# ").partition(":")
+            role, value = role_of(label), value.strip() or following
+            if role and role[1] == 0 and value and (":" in cell or not role_of(value)):
+                found.setdefault(role[0], (label, value))
+    angles = []
+    for label, value in (found.get(role, ("", "")) for role in ("lon", "lat")):
+        angle = read_degrees(value.rstrip("°º "))
+        south_or_west = _NEGATIVE.search(plain(label))
+        angles.append(math.nan if angle is None else -abs(angle) if south_or_west else angle)
+    text = found.get("elevation", ("", ""))[1]
+    readings = {read_number(text, "."), read_number(text, ",")} - {None}
+    height = readings.pop() if len(readings) == 1 else None
+    station = found.get("station") or found.get("name")
+    return station and station[1], Place(
+        angles[0], angles[1], math.nan if height is None else height
+    )
+
+
+def id_key(station: str) -> str:
+    """Return what stays of an identifier when a spreadsheet or a typist has been at it."""
+    return " ".join(station.casefold().split()).lstrip("0")
+
+
+class StationList:
+    """The places of a stations table, by identifier or by name."""
+
+    def __init__(self, table: Table) -> None:
+        self.name, self._table = table.name, table
+        self._places = row_places(table)
+        roles = enumerate(table.roles)
+        columns = [i for i, role in roles if role and role[0] in ("station", "name")]
+        self._keys = [table.names(column) for column in columns or [0]]
+
+    def rows(self) -> list[tuple[str, Place]]:
+        """Return every row's identifier and place."""
+        return list(zip(row_names(self._table), self._places))
+
+    def match(self, stations: list[str]) -> dict[str, Place]:
+        """Return the places of these gauges, by the column that names most of them."""
+        wanted = set(map(id_key, stations))
+        keys = max(self._keys, key=lambda names: len(wanted & set(map(id_key, names))))
+        exact = set(keys)
+        rows: dict[str, list[int]] = {}
+        for row, key in enumerate(keys):
+            rows.setdefault(id_key(key), []).append(row)
+        found = {}
+        for station in stations:
+            here = rows.get(id_key(station), [])
+            here = [row for row in here if keys[row] == station or station not in exact]
+            if len({repr((self._places[row].lon, self._places[row].lat)) for row in here}) > 1:
+                raise RainRasterError(
+                    tr(
+                        "{place}: gauge '{station}' is listed again, at another place. Keep one "
+                        "row, or give the gauges different names.",
+                        place=self._table.place(here[1]),
+                        station=station,
+                    )
+                )
+            if here:
+                found[station] = self._places[here[0]]
+        return found
+
+
+def place_options(options: ReadOptions, roles: tuple[str, ...], *, keep: bool) -> ReadOptions:
+    """Return the options with only, or without, the columns of these roles."""
+    columns = {role: name for role, name in options.columns.items() if (role in roles) == keep}
+    return replace(options, columns=columns)
+
+
+PLACE_ROLES = ("lon", "lat", "elevation")
+
+
+def read_stations(source: Any, options: ReadOptions) -> StationList:
+    """Read a table of gauges and their places."""
+    options = replace(place_options(options, PLACE_ROLES, keep=True), sheet=None)
+    return read_one(source, options, StationList)
+
+
+def row_names(table: Table) -> list[str]:
+    """Return each row's name, or its number where it has none."""
+    return [name or str(row) for row, name in enumerate(row_ids(table) or [""] * len(table), 1)]
+
+
+def read_points(source: Any, options: ReadOptions | None) -> tuple[list[str], Array, Array]:
+    """Read the names, longitudes and latitudes of a table of points."""
+
+    def read(table: Table) -> tuple[list[str], Array, Array]:
+        check_count(table.name, len(table))
+        lon, lat = to_lonlat(*coordinates(table))
+        return row_names(table), lon, lat
+
+    return read_one(source, options or ReadOptions(), read)
+
+
+def check_count(name: str, count: int) -> None:
+    """Refuse more gauges or points than the limit."""
+    if count > MAX_GAUGES:
+        raise RainRasterError(
+            tr(
+                "{name} has {count:,} points, past the limit of {limit:,}. Split it by region.",
+                name=name,
+                count=count,
+                limit=MAX_GAUGES,
+            )
+        )

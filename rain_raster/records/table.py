@@ -1,0 +1,396 @@
+"""One table with its columns understood, and errors that point at the cell."""
+
+from __future__ import annotations
+
+import re
+from functools import cached_property
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..messages import note, some
+from ..rows import FORMULA_STARTS
+from . import dates
+from .cells import TRACE, decimal_marks, is_missing, is_value, plain, read_number
+from .header import data_rows, filled_cells, find_header
+from .headings import day_of, role_of, unit_of
+from .options import ReadOptions
+from .sources import Sheet, read_sheets, source_name
+from .text import SPACES
+
+Result = TypeVar("Result")
+
+_RAIN_CODES = frozenset(
+    {888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0}
+)
+_TO_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1, "mm/h": 1.0, "in/h": 25.4}
+_WORLD_RECORD_MM = 5000.0
+
+
+class NotThisTable(RainRasterError):
+    """A table lacks the columns looked for. In a folder or workbook, another may have them."""
+
+
+def _is_negative_code(value: float) -> bool:
+    """Tell -1, -99.9, -888 and their kin from a misprint."""
+    return value < 0 and bool(re.fullmatch(r"-(1|([789])\2*(\.[789]+)?|32768|32767)", f"{value:g}"))
+
+
+class Table:
+    """A sheet's data rows under their headings. Rows and columns are numbered from 0."""
+
+    def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
+        self.sheet, self.options, self.name = sheet, options, sheet.name
+        if not any(map(any, sheet.columns)) and sheet.points is None:
+            raise NotThisTable(tr("{name} is empty.", name=sheet.name))
+        header = find_header(sheet, [str(name) for name in options.columns.values()])
+        self.titles, self.has_headings = header.titles, header.names is not None
+        self.headings = header.names or [""] * len(sheet.columns)
+        filled = filled_cells(sheet, header.start)
+        if sheet.points is not None:
+            self.rows, skipped = np.arange(header.start, len(sheet.lines)), list[int]()
+        else:
+            self.rows, skipped = data_rows(sheet, header, filled)
+        if not len(self.rows):
+            raise NotThisTable(tr("{name} has no rows of data.", name=sheet.name))
+        self._start = header.start
+        self._check_widths(filled[:, self.rows - header.start])
+        self.findings: dict[str, None] = {}
+        self.doubts: list[str] = []
+        """Places with rain on a day that does not exist."""
+        self.first_month = 1
+        """Where the table's own year starts."""
+        self._codes: set[str] = set()
+        if self.titles:
+            self.remark(tr("title rows: {count}", count=len(self.titles)))
+        if skipped:
+            self.remark(
+                tr("notes or totals skipped on lines {lines}", lines=some(list(map(str, skipped))))
+            )
+
+    def _check_widths(self, filled: Array) -> None:
+        """Refuse rows whose cells may have slid into a neighbouring column."""
+        if not self.sheet.separator:
+            return
+        last = len(filled) - np.argmax(filled[::-1], axis=0)
+        width = max(
+            (i + 1 for i, name in enumerate(self.headings) if name), default=np.median(last)
+        )
+        wrong = np.zeros(len(last), bool)
+        if self.sheet.separator == SPACES and not any(day_of(h) == 31 for h in self.headings):
+            wrong = (last != width) & ((width > 2) | (last > width))
+        elif self.has_headings and self.sheet.separator == ",":
+            beyond = self.sheet.columns[int(width)] if width < len(filled) else None
+            for row in np.flatnonzero(last > width):
+                wrong[row] = beyond is not None and is_value(beyond[self.rows[row]])
+        if wrong.any():
+            raise RainRasterError(
+                tr(
+                    "{place} has {count} cells where {width} are expected, so its values cannot "
+                    "be matched to columns. Save the table with semicolons between the columns.",
+                    place=self.place(int(np.argmax(wrong))),
+                    count=int(last[np.argmax(wrong)]),
+                    width=int(width),
+                )
+            )
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def remark(self, finding: str) -> None:
+        """Add to the account of how the file was read."""
+        self.findings[finding] = None
+
+    def account(self) -> str:
+        """Say how the file was read."""
+        codes = (
+            [tr("read as missing: {codes}", codes=some(sorted(self._codes)))] if self._codes else []
+        )
+        return "; ".join([self.sheet.form, *self.findings, *codes])
+
+    def label(self, column: int) -> str:
+        """Return a column's heading, or its number."""
+        return self.headings[column] or str(column + 1)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Name a row or a cell for a message."""
+        place = tr("{name}, line {line}", name=self.name, line=self.sheet.lines[self.rows[row]])
+        if column is None:
+            return place
+        return tr("{place}, column '{column}'", place=place, column=self.label(column))
+
+    def locate(self, name: str | int) -> int:
+        """Return the column with this heading, or this number from 1."""
+        for same in (str, plain):
+            found = [i for i, h in enumerate(self.headings) if h and same(h) == same(str(name))]
+            if found and not isinstance(name, int):
+                return found[0]
+        if str(name).isdecimal() and 1 <= int(name) <= len(self.headings):
+            return int(name) - 1
+        raise NotThisTable(
+            tr("{name} has no column '{column}'.", name=self.name, column=name)
+            + " "
+            + self.listing()
+        )
+
+    def listing(self) -> str:
+        """List the columns, for a message."""
+        if not self.has_headings:
+            return tr(
+                "It has no headings: name its {count} columns by number.", count=len(self.headings)
+            )
+        return tr("Its columns are: {columns}.", columns=some([h for h in self.headings if h], 20))
+
+    @cached_property
+    def roles(self) -> list[tuple[str, int] | None]:
+        """Return each column's role and rank. The user's options outrank the headings."""
+        roles = [role_of(heading) for heading in self.headings]
+        for role, name in self.options.columns.items():
+            roles[self.locate(name)] = (role, -1)
+        return roles
+
+    def candidates(self, role: str) -> list[int]:
+        """Return the columns that match a role equally well."""
+        ranks = {i: found[1] for i, found in enumerate(self.roles) if found and found[0] == role}
+        return [i for i, rank in ranks.items() if rank == min(ranks.values())]
+
+    def find(self, role: str) -> int | None:
+        """Return the column that has a role, if there is one."""
+        found = self.candidates(role)
+        rivals = [] if role in ("station", "name", "date", "elevation") else found[1:]
+        if any(self.texts(column) != self.texts(found[0]) for column in rivals):
+            raise RainRasterError(
+                tr(
+                    "{name}: any of the columns {columns} could be the one wanted. Choose "
+                    "with {option}.",
+                    name=self.name,
+                    columns=some([f"'{self.label(column)}' ({column + 1})" for column in found]),
+                    option=_option(role),
+                )
+            )
+        return found[0] if found else None
+
+    def use(self, role: str) -> int | None:
+        """Like `find`, and note the choice in the account."""
+        column = self.find(role)
+        if column is not None:
+            self.remark(f"{role} = '{self.label(column)}'")
+        return column
+
+    def need(self, role: str) -> int:
+        """Like `use`, but refuse a table without the column."""
+        column = self.use(role)
+        if column is None:
+            raise self.lacks(role)
+        return column
+
+    def lacks(self, *roles: str) -> NotThisTable:
+        """Return the error for columns that could not be found."""
+        message = tr(
+            "{name}: a needed column was not recognised. Name it with {options}.",
+            name=self.name,
+            options=", ".join(map(_option, roles)),
+        )
+        return NotThisTable(f"{message} {self.listing()}")
+
+    def texts(self, column: int) -> list[str]:
+        """Return a column's cells."""
+        cells = self.sheet.columns[column]
+        if len(self.rows) == len(cells) - self._start:
+            return cells[self._start :]
+        return [cells[row] for row in self.rows.tolist()]
+
+    def names(self, column: int) -> list[str]:
+        """Return a column of identifiers, undoing what spreadsheets do to them."""
+        cells = self.texts(column)
+
+        def clean(text: str) -> str:
+            if text.startswith("'") and text[1:].startswith(FORMULA_STARTS):
+                return text[1:]
+            return re.sub(r'^="(.*)"$|^(\d+)[.,]0$', r"\1\2", " ".join(text.split()))
+
+        cleaned = {text: clean(text) for text in set(cells)}
+        return [cleaned[text] for text in cells]
+
+    def convert(self, column: int, read: Callable[[str], float | None], what: str) -> Array:
+        """Read a column cell by cell. Where ``read`` gives None, say that it is not ``what``."""
+        cells = self.texts(column)
+        values = {text: read(text) for text in set(cells)}
+        if None in values.values():
+            row = next(row for row, text in enumerate(cells) if values[text] is None)
+            raise self.bad_cell(row, column, what)
+        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+    def bad_cell(self, row: int, column: int, what: str) -> RainRasterError:
+        """Return the error for a cell that is not what its column needs."""
+        return RainRasterError(
+            tr(
+                "{place}: '{text}' is not {what}. Correct it or, if it means that nothing was "
+                "read, give it to --missing.",
+                place=self.place(row, column),
+                text=self.texts(column)[row][:60],
+                what=what,
+            )
+        )
+
+    def is_blank(self, text: str) -> bool:
+        """Tell whether a cell says that nothing was read, noting the code it uses."""
+        codes = [str(code) for code in self.options.missing]
+        number = read_number(text.replace(",", "."), ".") if codes else None
+        if (
+            is_missing(text)
+            or text in codes
+            or (number is not None and number in (read_number(c, ".") for c in codes))
+        ):
+            self._codes.update([text] if text else [])
+            return True
+        return False
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        step = max(1, len(self) // 300)
+        return decimal_marks({cell for c in self.sheet.columns for cell in c[self._start :: step]})
+
+    def _mark(self, column: int) -> str:
+        """Return a column's decimal mark, from its own cells or else from the whole file."""
+        if self.options.decimal:
+            return "." if self.options.decimal == "point" else ","
+        cells = set(self.texts(column))
+        marks = decimal_marks(cells)
+        unsure = [
+            c
+            for c in cells
+            if None not in (a := read_number(c, "."), b := read_number(c, ",")) and a != b
+        ]
+        if len(marks) != 1 and unsure:
+            if self.sheet.typed and not any("," in cell for cell in unsure):
+                return "."
+            marks = (
+                marks
+                or self._file_marks
+                or ({"."} if self.sheet.separator == "," and "." in unsure[0] else set())
+            )
+            if len(marks) != 1:
+                raise RainRasterError(
+                    tr(
+                        "{place}: '{text}' could have a decimal mark or a thousands mark. Say "
+                        "which with --decimal point or --decimal comma.",
+                        place=self.place(self.texts(column).index(min(unsure)), column),
+                        text=min(unsure),
+                    )
+                )
+        if "," in marks:
+            self.remark(tr("decimal comma"))
+        return "," if marks == {","} else "."
+
+    def _number_reader(self, column: int) -> Callable[[str], float | None]:
+        mark = self._mark(column)
+
+        def read(text: str) -> float | None:
+            if self.is_blank(text):
+                return np.nan
+            number = read_number(text, mark)
+            if number is None and not self.options.decimal:  # a column typed by several hands
+                return read_number(text, "," if mark == "." else ".")
+            return number
+
+        return read
+
+    def numbers(self, column: int) -> Array:
+        """Return a column of numbers, with NaN where nothing was read."""
+        values = self.convert(column, self._number_reader(column), tr("a number"))
+        coded = np.isin(values, (-999, -999.9, -9999, -9999.9, -99999, -32768))
+        self._codes.update(f"{value:g}" for value in np.unique(values[coded]))
+        return np.where(coded, np.nan, values)
+
+    @cached_property
+    def title(self) -> str:
+        """Return the text above the headings."""
+        return " ".join(cell for row in self.titles for cell in row if cell)
+
+    def unit(self, column: int) -> str:
+        """Return the unit of a rain column: from the options, its heading or the title."""
+        in_title = unit_of(self.title)
+        if in_title == "mm/h" and self.find("month") is not None:
+            in_title = None
+        return self.options.units or unit_of(self.headings[column]) or in_title or "mm"
+
+    def rain(self, column: int, duration_min: Array | float | None = None) -> Array:
+        """Return a column of rain in mm, with NaN where nothing was read.
+
+        Intensities are turned into depths over ``duration_min``.
+        """
+        number, unit = self._number_reader(column), self.unit(column)
+        self.remark(tr("rain in {unit}", unit=unit))
+
+        def read(text: str) -> float | None:
+            value = 0.0 if text.lower() in TRACE else number(text)
+            if value is None:
+                return None
+            code = value in _RAIN_CODES and (unit != "0.1mm" or value > 8000)
+            if code or _is_negative_code(value) or (unit == "in" and value == 99.99):
+                self._codes.add(f"{value:g}")
+                return np.nan
+            return None if value < 0 or value * _TO_MM[unit] > _WORLD_RECORD_MM else value
+
+        values = self.convert(column, read, tr("an amount of rain")) * _TO_MM[unit]
+        if not unit.endswith("/h"):
+            return values
+        if duration_min is None:
+            raise RainRasterError(
+                tr(
+                    "{name}: column '{column}' holds intensities, but of no known duration. Add "
+                    "a duration column, or give --units mm if they are depths.",
+                    name=self.name,
+                    column=self.label(column),
+                )
+            )
+        return values * duration_min / 60
+
+    def times(self, column: int, *, monthly: bool = False) -> Array:
+        """Return a column of dates as minutes since 1970, `NO_TIME` where a cell is no date."""
+        try:
+            return dates.read_times(self.texts(column), self.options.date_order, monthly=monthly)
+        except dates.AmbiguousDates as error:
+            raise RainRasterError(
+                tr(
+                    "{name}: dates such as '{text}' could have the day or the month first. Say "
+                    "which with --date-order dmy or --date-order mdy.",
+                    name=self.name,
+                    text=error,
+                )
+            ) from None
+
+
+def _option(role: str) -> str:
+    return f"--{role.replace('_', '-')}-column"
+
+
+def read_one(source: Any, options: ReadOptions, read: Callable[[Table], Result]) -> Result:
+    """Apply ``read`` to the one table of a source that it suits, and say how that was read."""
+    results, misfits = [], []
+    for sheet in read_sheets(source, options):
+        try:
+            table = Table(sheet, options)
+            results.append((table, read(table)))
+        except NotThisTable as error:
+            misfits.append(error)
+    if not results:
+        raise (
+            misfits[0]
+            if misfits
+            else NotThisTable(tr("{name} is empty.", name=source_name(source)))
+        )
+    if len(results) > 1:
+        raise RainRasterError(
+            tr(
+                "Several tables could be meant: {names}. Give one file, or choose with --sheet.",
+                names=some([table.name for table, _ in results]),
+            )
+        )
+    table, result = results[0]
+    note(tr("Read {name}: {account}.", name=table.name, account=table.account()))
+    return result
