@@ -1,0 +1,41 @@
+"""Rain Raster: from rain-gauge records to a design-rainfall atlas.
+
+The names in ``__all__`` are the public API; the subpackages are internal. Each name is imported
+when it is first used, so that the command line and QGIS start quickly.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "api.atlas": ("Atlas",),
+    "api.build": ("build_atlas", "rebuild_atlas"),
+    "api.demo": ("demo", "sample_folder"),
+    "api.krige": ("krige",),
+    "atlas.settings": ("AtlasSettings",),
+    "atlas.zone": ("Tolerances",),
+    "errors": ("RainRasterError", "Cancelled", "RainRasterWarning", "ExtrapolationWarning"),
+    "geostat.selection": ("VariogramChoice",),
+    "i18n": ("set_language",),
+    "messages": ("feedback",),
+    "records.options": ("ReadOptions",),
+    "records.screening": ("Screening",),
+    "records.series": ("YearRule",),
+    "rows": ("Rows",),
+}
+__all__ = [name for names in _HOMES.values() for name in names]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

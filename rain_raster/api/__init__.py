@@ -1,0 +1,1 @@
+"""The public functions. Each reads its inputs, calls the science and writes whole results."""

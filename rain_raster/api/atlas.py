@@ -1,0 +1,169 @@
+"""An atlas on disk, and the questions that it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..atlas.algebra import pmp_product, rain_products, write_products
+from ..atlas.points import RETURN_PERIODS_YR, PointRain, usual_durations, zone_failure
+from ..atlas.store import Store
+from ..errors import ExtrapolationWarning, RainRasterError
+from ..files import PathLike
+from ..gis.crs import LONLAT
+from ..i18n import tr
+from ..messages import some, warn
+from ..rows import Rows
+from ..units import DAY, Durations, Periods, as_list, check_return_periods, parse_durations
+
+if TYPE_CHECKING:
+    from ..records.options import ReadOptions
+
+
+class Atlas:
+    """An atlas folder.
+
+    Durations are minutes, texts like ``"3h"``, or ``"day"`` for the fixed-hour daily reading.
+    Return periods are years of the annual-maximum series. Wherever it appears, ``growth`` is
+    ``"lognormal"`` or the regional ``"gev"``, and ``change_factor`` multiplies every depth.
+    """
+
+    def __init__(self, folder: PathLike) -> None:
+        self._store = Store(folder)
+
+    @property
+    def folder(self) -> Path:
+        """Where the atlas is."""
+        return self._store.folder
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The content of ``atlas.json``: settings, variograms, validation, bases and inputs."""
+        return self._store.manifest
+
+    def intensity(
+        self,
+        duration: Durations,
+        return_period_yr: Periods,
+        out: PathLike,
+        *,
+        depth: bool = False,
+        bounds: bool = False,
+        growth: str = "lognormal",
+        change_factor: float = 1.0,
+    ) -> list[Path]:
+        """Write rasters of intensity (mm/h) or depth (mm), nodata outside the zone.
+
+        ``out`` is a ``.tif`` file for one raster, or a folder. With ``bounds``, each raster has
+        a ``_lower`` and an ``_upper`` sibling with its 90 % bounds.
+        """
+        rain = self._store.rain(growth, change_factor)
+        groups = [
+            rain_products(self._store, rain, length, period, depth=depth, bounds=bounds)
+            for length in parse_durations(duration)
+            for period in check_return_periods(return_period_yr)
+        ]
+        return write_products(self._store, groups, out)
+
+    def pmp(
+        self,
+        duration: Durations,
+        out: PathLike,
+        *,
+        method: str | Iterable[str] = "hershfield",
+        change_factor: float = 1.0,
+    ) -> list[Path]:
+        """Write rasters of the probable maximum precipitation (mm).
+
+        ``method`` is ``"hershfield"`` or ``"synthetic"``. Here ``"day"`` means 24 hours.
+        """
+        rain = self._store.rain(change_factor=change_factor)
+        groups = [
+            [pmp_product(self._store, rain, length, name)]
+            for length in parse_durations(duration)
+            for name in dict.fromkeys(as_list(method))
+        ]
+        return write_products(self._store, groups, out)
+
+    def query(
+        self,
+        lon: float,
+        lat: float,
+        *,
+        duration: Durations | None = None,
+        return_period_yr: Periods | None = None,
+        growth: str = "lognormal",
+        change_factor: float = 1.0,
+    ) -> Rows:
+        """Return the design rain of the cell under a point, with 90 % bounds and the PMP.
+
+        Without durations, it gives the usual ones inside the zone and the day outside it.
+        """
+        rain = self._store.rain(growth, change_factor)
+        point = PointRain.at(self._store, rain, np.array([lon]), np.array([lat]), LONLAT)
+        failure, durations = zone_failure(rain, point.cells, 0), parse_durations(duration)
+        where = tr("Longitude {lon:g}, latitude {lat:g}", lon=lon, lat=lat)
+        if np.isnan(point.cells["mean_ln"][0]):
+            raise RainRasterError(
+                tr("{where} is outside the atlas. Check their order and signs.", where=where)
+            )
+        if failure and rain.bases:
+            message = tr(
+                "{where} is {failure}. Only 'day' and the 24-hour PMP are given there.",
+                where=where,
+                failure=failure,
+            )
+            if durations and DAY not in durations:
+                raise RainRasterError(message)
+            if durations != [DAY]:
+                warn(message)
+        if remark := point.remark(0, daily=True):
+            warn(f"{where}: {remark}.", ExtrapolationWarning)
+        durations = durations or ([DAY] if failure else usual_durations(rain))
+        return point.tables(durations, check_return_periods(return_period_yr) or RETURN_PERIODS_YR)[
+            0
+        ]
+
+    def query_points(
+        self,
+        points: Any,
+        *,
+        duration: Durations | None = None,
+        return_period_yr: Periods | None = None,
+        growth: str = "lognormal",
+        change_factor: float = 1.0,
+        read: ReadOptions | None = None,
+    ) -> Rows:
+        """Like `query`, for a table or layer of points.
+
+        Where a value is blank, ``remark`` says why.
+        """
+        from ..records.places import read_points
+
+        names, lon, lat = read_points(points, read)
+        rain = self._store.rain(growth, change_factor)
+        tables = PointRain.at(self._store, rain, lon, lat, LONLAT).tables(
+            parse_durations(duration) or usual_durations(rain),
+            check_return_periods(return_period_yr) or RETURN_PERIODS_YR,
+        )
+        if blank := [
+            name for name, table in zip(names, tables) if np.isnan(table["depth_mm"]).any()
+        ]:
+            warn(
+                tr(
+                    "{count} points lie outside the zone or the atlas: {names}.",
+                    count=len(blank),
+                    names=some(blank),
+                )
+            )
+        places = zip(names, lon.tolist(), lat.tolist(), tables)
+        rows = [(name, x, y, *row) for name, x, y, table in places for row in table.values]
+        return Rows(["point", "lon", "lat", *tables[0].columns], list(rows))
+
+
+def store_of(atlas: Atlas | PathLike) -> Store:
+    """Return the storage behind an atlas, or behind a path to one."""
+    return atlas._store if isinstance(atlas, Atlas) else Store(atlas)

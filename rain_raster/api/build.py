@@ -1,0 +1,145 @@
+"""Building an atlas."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..atlas.build import write_atlas
+from ..atlas.plan import Plan, make_plan
+from ..atlas.settings import AtlasSettings
+from ..atlas.store import Store, check_replaceable, is_atlas_file
+from ..files import PathLike, staged_folder
+from ..geostat.selection import VariogramChoice
+from ..gis.shapes import located_layer
+from ..i18n import tr
+from ..idf.basefile import read_curves
+from ..idf.daily import published_curve
+from ..messages import advance, recording, stage
+from ..records.network import read_network, take_maxima
+from ..records.options import ReadOptions
+from ..records.series import YearRule
+from ..records.sources import source_name
+from ..report.atlas_report import write_report
+from ..units import as_list
+from .atlas import Atlas, store_of
+
+
+def _write(plan: Plan, out: PathLike, executor: Executor | None) -> Atlas:
+    with staged_folder(out, is_atlas_file) as scratch:
+        with stage(0.0, 0.8):
+            write_atlas(plan, scratch, executor)
+        with stage(0.8, 1.0, tr("Writing the report")):
+            write_report(Store(scratch), Path(out).resolve().name)
+            advance(1.0)
+    return Atlas(out)
+
+
+def build_atlas(
+    table: Any,
+    out: PathLike,
+    *,
+    stations: Any = None,
+    bases: Any = None,
+    daily_method: str | None = None,
+    boundary: Any = None,
+    dem: PathLike | None = None,
+    annual_rain: PathLike | None = None,
+    settings: AtlasSettings | None = None,
+    read: ReadOptions | None = None,
+    year: YearRule | None = None,
+    executor: Executor | None = None,
+) -> Atlas:
+    """Build an atlas folder, which appears whole or not at all.
+
+    Parameters
+    ----------
+    table
+        Gauge statistics, annual maxima or raw series: paths, DataFrames or GeoDataFrames.
+    out
+        A new or empty folder, or an atlas to replace.
+    stations
+        The gauges' places, where ``table`` does not have them.
+    bases
+        Base-curve files, or folders of them.
+    daily_method
+        A published method to use where no base curve serves: ``cordoba-ratios``,
+        ``tucuman-ratios``, ``dyck-peschke`` or ``tarija``.
+    boundary, dem, annual_rain
+        Polygons, heights (m) and mean annual rain (mm), in any CRS, that limit the zone.
+    executor
+        Where to krige the tiles. All this machine's cores if left out.
+    """
+    check_replaceable(out)
+    year = year or YearRule()
+    with recording() as record, stage(0.0, 0.15, tr("Reading the gauges")):
+        curves = read_curves(bases) + ([published_curve(daily_method)] if daily_method else [])
+        outline = None if boundary is None else located_layer(boundary)
+        with stage(0.0, 0.7):
+            gauges = read_network(table, stations=stations, options=read, rule=year)
+            take_maxima(gauges, [1440.0], year)
+        with stage(0.7, 1.0):
+            name = ", ".join(map(source_name, as_list(table)))
+            plan = make_plan(
+                gauges,
+                settings or AtlasSettings(),
+                name=name,
+                bases=curves,
+                boundary=outline,
+                dem=dem,
+                annual_rain=annual_rain,
+            )
+    given = {
+        "table": table,
+        "stations": stations,
+        "bases": bases,
+        "boundary": boundary,
+        "dem": dem,
+        "annual_rain": annual_rain,
+    }
+    inputs = {
+        role: ", ".join(Path(source_name(each)).name for each in as_list(sources))
+        for role, sources in given.items()
+        if as_list(sources)
+    }
+    folders = {
+        str(Path(source_name(each)).parent)
+        for sources in given.values()
+        for each in as_list(sources)
+    } - {"."}
+
+    def portable(message: str) -> str:
+        """Keep the builder's folders out of an atlas that will be passed on."""
+        for folder in sorted(folders, key=len, reverse=True):
+            message = message.replace(str(Path(folder) / "_")[:-1], "")
+        return message
+
+    notes, warnings = (list(map(portable, texts)) for texts in (record.notes, record.warnings))
+    plan.facts.update(inputs=inputs, input_warnings=warnings, notes=notes)
+    with stage(0.15, 1.0):
+        return _write(plan, out, executor)
+
+
+def rebuild_atlas(
+    atlas: Atlas | PathLike,
+    variograms: Mapping[str, VariogramChoice],
+    *,
+    fit: str | None = None,
+    out: PathLike | None = None,
+) -> Atlas:
+    """Krige an atlas again from the gauges it holds, with other variograms for some fields.
+
+    The fields are ``mean``, ``sd``, ``mean_ln`` and ``sd_ln``. Without ``out``, it is replaced.
+    """
+    store = store_of(atlas)
+    out = store.folder if out is None else out
+    check_replaceable(out)
+    plan = Plan.of_atlas(store)
+    chosen = {**plan.settings.variograms, **variograms}
+    plan.settings = replace(
+        plan.settings, variograms=chosen, fit=fit or plan.settings.fitting, engine="native"
+    )
+    return _write(plan, out, None)

@@ -1,0 +1,156 @@
+"""Kriging any point variable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..atlas.build import input_tiles
+from ..atlas.plan import grid_for
+from ..atlas.terrain import heights_at
+from ..atlas.tiles import Surface, Tile
+from ..errors import RainRasterError
+from ..files import PathLike, staged_file
+from ..geostat.points import Points
+from ..geostat.selection import MIN_POINTS, VariogramChoice, fit_field
+from ..gis.backend import Band, backend
+from ..gis.crs import LONLAT, check_metric, choose_crs, transform
+from ..gis.grid import Grid, Window
+from ..gis.rasters import create_rasters
+from ..gis.shapes import located_layer
+from ..i18n import tr
+from ..messages import advance, some, stage, warn
+from ..parallel import map_ordered
+from ..records.options import ReadOptions
+from ..records.places import check_count, coordinates, row_names, to_lonlat
+from ..records.strays import find_strays, same_spots
+from ..records.table import Table, read_one
+
+
+@dataclass
+class _Job:
+    grid: Grid
+    surface: Surface
+
+    def __call__(self, tile: Tile) -> tuple[Window, Array]:
+        outside = np.zeros(tile.window[2:], bool) if tile.cover is None else tile.cover == 0
+        bands = np.full((2, *outside.shape), np.nan, np.float32)
+        if not outside.all():
+            bands[:] = self.surface.krige(*self.grid.centres(tile.window), tile.elevation)
+            bands[:, outside] = np.nan
+        return tile.window, bands
+
+
+def _read_points(table: Table, value: str | int, crs: str | None) -> tuple[Points, str]:
+    """Return the usable points in the grid's CRS, saying which rows were left out and why."""
+    check_count(table.name, len(table))
+    values, names = table.numbers(table.locate(value)), row_names(table)
+    x, y, own_crs = coordinates(table)
+    info = backend().crs_info(own_crs)
+    lon, lat = to_lonlat(x, y, own_crs) if info.geographic else transform(x, y, own_crs, LONLAT)
+    reasons = {row: reason for row, (reason, _) in find_strays(lon, lat).items()}
+    reasons.update(dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), tr("blank value")))
+    if reasons:
+        listed = [f"{names[row]} ({reason})" for row, reason in sorted(reasons.items())]
+        warn(
+            tr(
+                "{name}: {count} points were left out: {points}.",
+                name=table.name,
+                count=len(listed),
+                points=some(listed, 5),
+            )
+        )
+    keep = np.setdiff1d(np.arange(len(table)), list(reasons))
+    if len(keep) < MIN_POINTS:
+        raise RainRasterError(
+            tr(
+                "{name}: kriging needs at least {least} points with a place and a value.",
+                name=table.name,
+                least=MIN_POINTS,
+            )
+        )
+    metric = not info.geographic and info.metres_per_unit == 1
+    crs = crs or (own_crs if metric else choose_crs(lon[keep], lat[keep]))
+    check_metric(crs, lon[keep], lat[keep])
+    x, y = transform(x[keep], y[keep], own_crs, crs)
+    values, single = values[keep], np.ones(len(keep), bool)
+    for group in same_spots(x, y, 1e-3):
+        values[group[0]], single[group[1:]] = values[group].mean(), False
+    if not single.all():
+        warn(
+            tr(
+                "{count} points share a spot with another. Their values were averaged.",
+                count=int((~single).sum()),
+            )
+        )
+    return Points(x[single], y[single], values[single]), crs
+
+
+def krige(
+    table: Any,
+    value: str | int,
+    out: PathLike,
+    *,
+    crs: str | None = None,
+    cell_size_m: float = 1000.0,
+    extent: Sequence[float] | None = None,
+    boundary: Any = None,
+    dem: PathLike | None = None,
+    variogram: VariogramChoice | None = None,
+    fit: str = "reml",
+    neighbours: int | None = None,
+    engine: str = "native",
+    read: ReadOptions | None = None,
+    executor: Executor | None = None,
+) -> dict[str, Any]:
+    """Krige a column of a table of points: the estimate in band 1, its variance in band 2.
+
+    ``extent`` is (xmin, ymin, xmax, ymax) in the grid's CRS, which is ``crs``, else the points'
+    own if that is in metres, else chosen. Return the model and its validation, as ``atlas.json``
+    holds them for a field.
+    """
+    with stage(0.0, 0.2, tr("Fitting variograms")):
+        points, crs = read_one(table, read or ReadOptions(), lambda t: _read_points(t, value, crs))
+        outline = None if boundary is None else located_layer(boundary)
+        grid = grid_for(points.x, points.y, crs, cell_size_m, extent, outline)
+        if dem is not None:
+            points = replace(points, drift=heights_at(dem, points.x, points.y, crs))
+        fitted = fit_field(points, fit=fit, choice=variogram, neighbours=neighbours)
+    model, job = fitted.describe(), _Job(grid, Surface(fitted, engine, clamp_drift=False))
+    tags = {
+        key: model[key] for key in ("model", "trend", "partial_sill", "range_m", "nugget", "fit")
+    }
+    tags.update(title=value, kind="estimate")
+    bands = [Band(tr("estimate")), Band(tr("variance"))]
+    tiles = input_tiles(grid, outline, dem if model["trend"] == "elevation" else None)
+    lowest, total = np.inf, len(grid.tiles())
+    with stage(0.2, 1.0, tr("Kriging")), staged_file(out) as scratch:
+        with (
+            create_rasters(grid, {scratch: (bands, tags)}) as (writer,),
+            closing(tiles),
+            closing(map_ordered(job, tiles, executor)) as results,
+        ):
+            for done, (window, values) in enumerate(results, 1):
+                writer.write(values[0], window, 1)
+                writer.write(values[1], window, 2)
+                lowest = np.fmin.reduce(values[0], axis=None, initial=lowest)
+                advance(done / total)
+        if lowest == np.inf:
+            raise RainRasterError(
+                tr("The extent and the boundary do not overlap. Leave one of them out.")
+            )
+    if lowest < 0 <= points.value.min():
+        warn(
+            tr(
+                "No value is negative, but the estimate falls to {lowest:.3g}. Try --trend none, "
+                "or a smaller extent.",
+                lowest=lowest,
+            )
+        )
+    return model

@@ -1,0 +1,1 @@
+"""The atlas: building it, storing it, and the map algebra on it."""

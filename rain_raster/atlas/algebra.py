@@ -1,0 +1,189 @@
+"""Map algebra: rasters computed from an atlas's cells, streamed tile by tile."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..files import PathLike, staged_files
+from ..gis.backend import Band
+from ..gis.grid import TILE, Window
+from ..gis.rasters import create_rasters
+from ..i18n import tr
+from ..messages import advance
+from ..parallel import map_ordered
+from ..units import Duration, duration_label, duration_slug, minutes
+from .rain import Cells, DesignRain
+from .store import Store, is_atlas_file
+
+_FILES_AT_ONCE = 12
+
+
+@dataclass(frozen=True)
+class Product:
+    """A raster to compute. ``kind`` is what it shows, which decides its colours."""
+
+    stem: str
+    title: str
+    kind: str
+    unit: str
+    compute: Callable[[Cells], Array]
+    tags: dict[str, object] = field(default_factory=dict)
+
+
+def provenance(store: Store, rain: DesignRain, duration: Duration) -> dict[str, object]:
+    """Return the tags that explain where a raster came from."""
+    return {
+        "atlas": store.folder.name,
+        "duration_min": duration if isinstance(duration, str) else f"{duration:g}",
+        "method": rain.method(duration),
+        "change_factor": f"{rain.change_factor:g}",
+    }
+
+
+def titled(title: str, rain: DesignRain) -> str:
+    """Add the change factor to a title, if there is one."""
+    if rain.change_factor == 1:
+        return title
+    return tr("{title}, change factor {factor:g}", title=title, factor=rain.change_factor)
+
+
+def rain_products(
+    store: Store, rain: DesignRain, duration: Duration, period: float, *, depth: bool, bounds: bool
+) -> list[Product]:
+    """Return the raster of a design intensity or depth, then those of its bounds if asked."""
+    rain.check(duration, period)
+    kind, unit, scale = (
+        ("depth", "mm", 1.0) if depth else ("intensity", "mm/h", 60 / minutes(duration))
+    )
+    values = {"duration": duration_label(duration), "period": period}
+    if depth:
+        title = tr("Depth in {duration}, T = {period:.4g} years (mm)", **values)
+    else:
+        title = tr("Intensity in {duration}, T = {period:.4g} years (mm/h)", **values)
+    stem, title = f"{kind}_{duration_slug(duration)}_T{round(period, 2):g}", titled(title, rain)
+    tags = {**provenance(store, rain, duration), "return_period_yr": f"{period:g}"}
+
+    def bound(row: int, cells: Cells) -> Array:
+        return scale * rain.bounded_depth(cells, duration, period)[row]
+
+    products = [
+        Product(stem, title, kind, unit, lambda c: scale * rain.depth(c, duration, period), tags)
+    ]
+    if bounds:
+        for row, side, text in (
+            (1, "lower", tr("lower 90 % bound")),
+            (2, "upper", tr("upper 90 % bound")),
+        ):
+            products.append(
+                Product(
+                    f"{stem}_{side}",
+                    f"{title}, {text}",
+                    kind,
+                    unit,
+                    partial(bound, row),
+                    {**tags, "bound": side},
+                )
+            )
+    return products
+
+
+def pmp_product(store: Store, rain: DesignRain, duration: Duration, method: str) -> Product:
+    """Return the raster of a PMP."""
+    store.pmp.factor(method, 1.0, 1.0)
+    rain.check_pmp(duration)
+    name = "Hershfield" if method == "hershfield" else tr("synthetic")
+    title = tr(
+        "PMP in {duration}, {method} (mm)", duration=duration_label(minutes(duration)), method=name
+    )
+    tags = {**provenance(store, rain, duration), "pmp_method": method}
+    tags.update({"envelope": store.pmp.whose()} if method == "hershfield" else {})
+    stem = f"pmp_{method}_{duration_slug(duration)}"
+    return Product(
+        stem, titled(title, rain), "pmp", "mm", lambda c: rain.pmp(c, duration, method), tags
+    )
+
+
+def _write(
+    store: Store,
+    products: Sequence[Product],
+    paths: Sequence[Path],
+    progress: Callable[[float], None],
+) -> None:
+    def compute(window: Window) -> list[Array]:
+        cells = store.cells_in(window)
+        return [p.compute(cells).astype(np.float32).reshape(window[2:]) for p in products]
+
+    files = {
+        path: ([Band(p.title, p.unit)], {**p.tags, "title": p.title, "kind": p.kind})
+        for path, p in zip(paths, products)
+    }
+    windows, filled = store.grid.tiles(2 * TILE), np.zeros(len(products), bool)
+    with (
+        create_rasters(store.grid, files) as writers,
+        closing(map_ordered(compute, windows)) as results,
+    ):
+        for done, (window, blocks) in enumerate(zip(windows, results), 1):
+            for writer, block in zip(writers, blocks):
+                writer.write(block, window)
+            filled |= [not np.isnan(block).all() for block in blocks]
+            progress(done / len(windows))
+    if not filled.all():
+        raise RainRasterError(
+            tr(
+                "'{title}' would have no value in any cell: the transposition zone is empty, or "
+                "the input lies outside it. See the atlas's report.",
+                title=products[int(np.argmin(filled))].title,
+            )
+        )
+
+
+def write_into(store: Store, products: Sequence[Product], paths: Sequence[Path]) -> None:
+    """Write products straight to their paths, reading the atlas once for a dozen of them."""
+    for start in range(0, len(products), _FILES_AT_ONCE):
+        part = slice(start, start + _FILES_AT_ONCE)
+
+        def progress(share: float, start: int = start, count: int = len(products[part])) -> None:
+            advance((start + share * count) / len(products))
+
+        _write(store, products[part], paths[part], progress)
+
+
+def is_tiff(path: PathLike) -> bool:
+    """Tell an output file from an output folder."""
+    return Path(path).suffix.lower() in (".tif", ".tiff")
+
+
+def write_products(store: Store, groups: Sequence[Sequence[Product]], out: PathLike) -> list[Path]:
+    """Write groups of products into a folder, or one group to a file and its siblings.
+
+    They all appear together or not at all.
+    """
+    out, products = Path(out), [product for group in groups for product in group]
+    if not products:
+        raise RainRasterError(tr("Give at least one duration and one return period."))
+    folder, names = out, [f"{product.stem}.tif" for product in products]
+    if is_tiff(out):
+        if len(groups) > 1:
+            raise RainRasterError(
+                tr(
+                    "{count} rasters cannot go into the one file {path}. Give a folder.",
+                    count=len(groups),
+                    path=out,
+                )
+            )
+        endings = [product.stem.removeprefix(products[0].stem) for product in products]
+        folder, names = out.parent, [f"{out.stem}{ending}{out.suffix}" for ending in endings]
+    if folder.resolve() == store.folder.resolve() and any(map(is_atlas_file, names)):
+        raise RainRasterError(tr("{path} is part of the atlas. Choose another name.", path=out))
+    with staged_files(folder) as scratch:
+        write_into(store, products, [scratch / name for name in names])
+    return [folder / name for name in names]

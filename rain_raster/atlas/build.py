@@ -1,0 +1,232 @@
+"""Kriging a plan's fields and streaming them, tile by tile, into an atlas folder."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Generator
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..files import PathLike
+from ..frequency.variates import normal_variate
+from ..geostat.selection import FittedField, fit_field
+from ..gis.backend import Band, Layer, backend
+from ..gis.cover import polygon_cover
+from ..gis.grid import Grid
+from ..gis.rasters import cell_index, create_rasters, open_raster, read_cells, resample
+from ..gis.shapes import dissolved_rings
+from ..i18n import tr
+from ..messages import advance, recording, stage, warn
+from ..parallel import map_ordered
+from ..pmp.factors import SYNTHETIC_CV_RANGE, PmpModel
+from ..records.statistics import FIELDS
+from ..rows import Rows
+from .plan import Plan
+from .rain import Cells, DesignRain
+from .store import FORMAT_VERSION, HELD, MANIFEST, UNITS, design_rain, field_title
+from .tiles import AtlasJob, Tile, transposed_coefficients
+
+_ZONE_RASTERS = ("zone", "zone_reason", "a_prime", "c_prime")
+
+
+def fit_one(plan: Plan, name: str) -> FittedField:
+    """Fit and validate one of the four fields."""
+    settings = plan.settings
+    return fit_field(
+        plan.gauges.points(name),
+        fit=settings.fitting,
+        choice=settings.variograms.get(name),
+        neighbours=settings.neighbours,
+    )
+
+
+def input_tiles(
+    grid: Grid, boundary: Layer | None, dem: PathLike | None, annual_rain: PathLike | None = None
+) -> Generator[Tile, None, None]:
+    """Yield each tile with its inputs."""
+    rings = None if boundary is None else dissolved_rings(boundary, grid.crs)
+    with ExitStack() as stack:
+        rasters = [path and stack.enter_context(open_raster(path)) for path in (dem, annual_rain)]
+        for window in grid.tiles():
+            cover = None if rings is None else polygon_cover(rings, grid, window)
+            needed = cover is None or cover.any()
+            values = [
+                resample(r, grid, window).astype(np.float32) if r and needed else None
+                for r in rasters
+            ]
+            yield Tile(window, cover, *values)
+
+
+def _tally(counts: Counter[str], ranges: dict[str, list[float]], values: dict[str, Array]) -> None:
+    for name, block in values.items():
+        if (known := block[np.isfinite(block)]).size:
+            counts[name] += known.size
+            low, high = ranges.get(name, (np.inf, -np.inf))
+            ranges[name] = [min(low, float(known.min())), max(high, float(known.max()))]
+    if values:
+        flags = np.nan_to_num(values["extrapolation"]).astype(int)
+        rare = np.exp(values["mean_ln"] + np.float32(normal_variate(1000)) * values["sd_ln"])
+        counts["held"] += int(np.count_nonzero(flags & HELD))
+        counts["extrapolated"] += int(np.count_nonzero(flags))
+        counts["low_pmp"] += int(np.count_nonzero(values["pmp_hershfield"] < rare))
+        counts["high_cv"] += int(np.count_nonzero(values["cv"] > SYNTHETIC_CV_RANGE[1]))
+
+
+def _warn_of(plan: Plan, counts: Counter[str]) -> None:
+    cells = counts["mean"]
+    if not cells:
+        raise RainRasterError(
+            tr("The extent and the boundary do not overlap. Leave one of them out.")
+        )
+    for count, message in (
+        (
+            counts["held"],
+            tr(
+                "Kriging left the plausible range in {share} of the cells, which are held at half "
+                "the least or twice the greatest gauge value."
+            ),
+        ),
+        (
+            counts["low_pmp"],
+            tr(
+                "The Hershfield PMP is below the 1,000-year daily depth in {share} of the cells: "
+                "its envelope does not suit them."
+            ),
+        ),
+        (
+            counts["high_cv"],
+            tr(
+                "Cv is above 0.8 in {share} of the cells, where the synthetic PMP factor is held "
+                "at its value for 0.8."
+            ),
+        ),
+        (
+            cells - counts["elevation"] if plan.dem else 0,
+            tr(
+                "The DEM has no height in {share} of the cells. They are kriged without it, and "
+                "lie outside any zone that depends on height."
+            ),
+        ),
+        (
+            cells - counts["annual_rain"] if plan.annual_rain else 0,
+            tr(
+                "The annual-rain raster has no value in {share} of the cells. They lie outside any "
+                "zone that depends on it."
+            ),
+        ),
+    ):
+        if count:
+            warn(message.format(share=f"{max(100 * count / cells, 0.1):.1f} %"))
+    if plan.facts["bases"] and not counts["zone"]:
+        warn(
+            tr(
+                "No cell is eligible for a base curve, so the atlas gives only daily rain. Check "
+                "the base's place, or widen the tolerances."
+            )
+        )
+
+
+def _write_rasters(
+    plan: Plan, job: AtlasJob, folder: Path, executor: Executor | None
+) -> dict[str, Any]:
+    absent = {"elevation": plan.dem is None, "annual_rain": plan.annual_rain is None}
+    absent.update(dict.fromkeys(_ZONE_RASTERS, not job.rain.bases))
+    names = [name for name in UNITS if not absent.get(name)]
+    files = {
+        folder / f"{n}.tif": ([Band(n, UNITS[n])], {"fit": plan.settings.fitting}) for n in names
+    }
+    counts: Counter[str] = Counter()
+    ranges: dict[str, list[float]] = {}
+    tiles = input_tiles(plan.grid, plan.boundary, plan.dem, plan.annual_rain)
+    total = len(plan.grid.tiles())
+    with (
+        create_rasters(plan.grid, files) as writers,
+        closing(tiles),
+        closing(map_ordered(job, tiles, executor)) as results,
+    ):
+        for done, (window, values) in enumerate(results, 1):
+            for name, writer in zip(names, writers):
+                writer.write(values.get(name, np.full(window[2:], np.nan, np.float32)), window)
+            _tally(counts, ranges, values)
+            advance(done / total)
+    _warn_of(plan, counts)
+    for name in set(names) - set(ranges):
+        (folder / f"{name}.tif").unlink()
+    return {
+        "rasters": {
+            n: {"min": low, "max": high, "cells": counts[n]} for n, (low, high) in ranges.items()
+        },
+        "extrapolation": {"far_m": job.far_m, "share": counts["extrapolated"] / counts["mean"]},
+    }
+
+
+def _transpose_to_gauges(plan: Plan, rain: DesignRain, folder: Path) -> None:
+    """Give the gauges in the zone their own A′ and C′ (the thesis's Table 5.6)."""
+    table = plan.gauges
+    if not (folder / "a_prime.tif").exists():
+        return
+    with open_raster(folder / "zone.tif") as raster:
+        number = read_cells(raster, *map(cell_index, plan.grid.position(table["x"], table["y"])))
+    chosen = np.where(table.used("mean_ln"), np.nan_to_num(number), 0).astype(int) - 1
+    a_prime, c_prime = transposed_coefficients(rain, Cells(table.__getitem__), chosen)
+    names = np.array([rain.bases[index].name if index >= 0 else "" for index in chosen], object)
+    table.columns.update(base=names, a_prime=a_prime, c_prime=c_prime)
+    columns = ("station", "lon", "lat", "elevation_m", "years", "base", "a_prime", "c_prime")
+    inside = np.isfinite(a_prime)
+    Rows(columns, list(zip(*(table[name][inside] for name in columns)))).save(
+        folder / "transposed_gauges.csv"
+    )
+
+
+def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> None:
+    """Write all of an atlas but its report into an empty folder."""
+    facts = {"settings": plan.settings.to_dict(), **plan.facts}
+    rain, fitted = design_rain(facts), {}
+    with recording() as record:
+        for index, name in enumerate(FIELDS):
+            with stage(index / 10, (index + 1) / 10, tr("Fitting variograms")):
+                fitted[name] = fit_one(plan, name)
+            if (
+                fitted[name].chosen.variogram.partial_sill
+                <= 1e-3 * fitted[name].chosen.variogram.sill
+            ):
+                warn(
+                    tr(
+                        "{field}: the gauges show no spatial pattern, so the map is only their "
+                        "mean or trend.",
+                        field=field_title(name),
+                    )
+                )
+            plan.gauges.columns[f"{name}_residual"] = np.full(len(plan.gauges), np.nan)
+            plan.gauges[f"{name}_residual"][plan.gauges.used(name)] = fitted[name].errors
+        with stage(0.4, 1, tr("Kriging")):
+            job = AtlasJob.of(
+                plan.grid, fitted, plan.settings.engine, rain, PmpModel(**facts["pmp"])
+            )
+            written = _write_rasters(plan, job, folder, executor)
+    _transpose_to_gauges(plan, rain, folder)
+    backend().write_layer(folder / "gauges.gpkg", plan.gauges.to_layer())
+    if plan.boundary is not None:
+        rows: list[list[Any]] = [[number] for number in range(len(plan.boundary.geometries))]
+        outline = replace(plan.boundary, name="boundary", columns=["part"], rows=rows)
+        backend().write_layer(folder / "boundary.gpkg", outline)
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "software": f"Rain Raster {__version__}",
+        "grid": asdict(plan.grid),
+        **facts,
+        **written,
+        "warnings": record.warnings,
+        "fields": {name: field.describe() for name, field in fitted.items()},
+    }
+    text = json.dumps(manifest, indent=1, ensure_ascii=False, allow_nan=False, default=int)
+    (folder / MANIFEST).write_text(text, encoding="utf-8")

@@ -1,0 +1,235 @@
+"""The atlas's gauges: screened, placed, and turned into points to krige."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..geostat.points import Points
+from ..geostat.selection import MIN_POINTS
+from ..gis.backend import Layer
+from ..gis.crs import LONLAT, transform
+from ..i18n import tr
+from ..messages import advance, some, warn
+from ..records.network import Gauge
+from ..records.screening import (
+    FLAGGED,
+    PMP_ONLY,
+    REJECTED,
+    Screening,
+    Verdict,
+    daily_duration,
+    screen_gauge,
+)
+from ..records.series import Sample
+from ..records.statistics import FIELDS
+from ..records.strays import find_strays, same_spots
+from ..units import DAY
+
+COLUMNS = {"mean": "mean_mm", "sd": "sd_mm", "mean_ln": "mean_ln", "sd_ln": "sd_ln"}
+_TEXT = ("station", "name", "verdict", "reason", "base")
+_POOLED_GAUGES = 12
+_FEW_GAUGES = 30
+
+
+@dataclass
+class GaugeTable:
+    """A column of values for each heading of ``gauges.gpkg``."""
+
+    columns: dict[str, Array]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.columns[name]
+
+    def __len__(self) -> int:
+        return len(self["station"])
+
+    def used(self, field: str = "mean") -> Array:
+        """Mark the gauges that a field is kriged from."""
+        return ~np.isin(
+            self["verdict"], [REJECTED, PMP_ONLY] if field.endswith("_ln") else [REJECTED]
+        )
+
+    def remark(self, index: int, reason: str, verdict: str | None = None) -> None:
+        """Put a reason first among a gauge's, and change its verdict."""
+        self["reason"][index] = "; ".join(filter(None, (reason, self["reason"][index])))
+        self["verdict"][index] = verdict or self["verdict"][index]
+
+    def points(self, field: str) -> Points:
+        """Return a field's points, with their sampling variances where record lengths are known."""
+        used = self.used(field)
+        x, y, years = self["x"][used], self["y"][used], self["years"][used]
+        drift = self["dem_m"][used] if "dem_m" in self.columns else None
+        error = None
+        if np.isfinite(years).any():
+            years = np.where(np.isfinite(years), years, np.nanmin(years))
+            error = self._sampling_variance(field, used, years)
+        return Points(x, y, self[COLUMNS[field]][used], error, drift)
+
+    def _sampling_variance(self, field: str, used: Array, years: Array) -> Array:
+        """Return the variance that each statistic has from its record's length alone.
+
+        The spread is pooled over the nearest gauges: with its own, a gauge that by chance saw no
+        big storm would also count for more.
+        """
+        places = np.column_stack([self["x"][used], self["y"][used]])
+        near = cKDTree(places).query(places, min(_POOLED_GAUGES, len(years)))[1]
+
+        def pooled(column: str) -> Array:
+            return np.average(self[column][used][near] ** 2, axis=1, weights=years[near] - 1)
+
+        variance = pooled("sd_ln" if field.endswith("_ln") else "sd_mm")
+        if field.startswith("mean"):
+            return variance / years
+        spread = np.exp(np.minimum(pooled("sd_ln"), 0.25))
+        kurtosis = 3.0 if field == "sd_ln" else spread**4 + 2 * spread**3 + 3 * spread**2 - 3
+        return variance * (kurtosis - 1) / (4 * (years - 1))
+
+    def to_layer(self) -> Layer:
+        """Return the gauges as points in degrees. One with no believable place has no geometry."""
+        rows = [list(row) for row in zip(*(column.tolist() for column in self.columns.values()))]
+        places = zip(self["lon"].tolist(), self["lat"].tolist(), np.isfinite(self["x"]))
+        shapes = [{"type": "Point", "coordinates": (x, y)} if ok else None for x, y, ok in places]
+        return Layer("gauges", LONLAT, list(self.columns), rows, list(shapes))
+
+    @classmethod
+    def from_layer(cls, layer: Layer) -> GaugeTable:
+        """Return the inverse of `to_layer`."""
+        columns = {}
+        for name, values in zip(layer.columns, zip(*layer.rows)):
+            text = name in _TEXT
+            columns[name] = (
+                np.array([v or "" for v in values], object) if text else np.array(values, float)
+            )
+        return cls(columns)
+
+
+def daily_sample(gauge: Gauge, sliding: bool, fixed_hour_factor: float) -> Sample | None:
+    """Return a gauge's daily maxima, of the kind that the network as a whole has."""
+    sample = gauge.maxima.get(1440.0 if sliding else DAY)
+    if sample is None and (whole := gauge.maxima.get(1440.0)) is not None:
+        return Sample(whole.year, whole.depth_mm / fixed_hour_factor, whole.month)
+    return sample
+
+
+def screen_network(
+    gauges: list[Gauge], screening: Screening, fixed_hour_factor: float
+) -> list[Verdict]:
+    """Judge every gauge by its daily maxima."""
+    unknown = sorted({*screening.keep, *screening.drop} - {gauge.station for gauge in gauges})
+    if unknown:
+        raise RainRasterError(
+            tr("No gauge is called {names}. Check the names to keep and drop.", names=some(unknown))
+        )
+    sliding, verdicts = daily_duration(gauges) != DAY, []
+    for index, gauge in enumerate(gauges):
+        advance(index / len(gauges))
+        verdicts.append(
+            screen_gauge(gauge, daily_sample(gauge, sliding, fixed_hour_factor), screening)
+        )
+    return verdicts
+
+
+def tabulate(
+    gauges: list[Gauge], verdicts: list[Verdict], screening: Screening, name: str
+) -> GaugeTable:
+    """Return the table, rejecting the gauges whose place is not believed."""
+    columns: dict[str, Any] = {
+        "station": [gauge.station for gauge in gauges],
+        "name": [gauge.place.name for gauge in gauges],
+        **{key: [getattr(g.place, key) for g in gauges] for key in ("lon", "lat", "elevation_m")},
+        "years": [verdict.statistics.years for verdict in verdicts],
+        **{COLUMNS[key]: [getattr(v.statistics, key) for v in verdicts] for key in FIELDS},
+        "verdict": [verdict.verdict for verdict in verdicts],
+        "reason": ["; ".join(verdict.reasons) for verdict in verdicts],
+        "x": np.zeros(len(gauges)),
+        "y": np.zeros(len(gauges)),
+    }
+    table = GaugeTable(
+        {k: np.array(v, object if k in _TEXT else float) for k, v in columns.items()}
+    )
+    if not any(gauge.place.known for gauge in gauges):
+        raise RainRasterError(
+            tr(
+                "{name} does not say where the gauges are. Add lon and lat columns, or give a "
+                "table of stations (--stations).",
+                name=name,
+            )
+        )
+    misplaced = []
+    for index, (reason, certain) in sorted(find_strays(table["lon"], table["lat"]).items()):
+        if certain or gauges[index].station not in screening.keep:
+            table.remark(index, reason, REJECTED)
+            table["x"][index] = np.nan
+            misplaced.append(f"{gauges[index].station} ({reason})")
+    if misplaced:
+        warn(tr("Left out for their coordinates: {gauges}.", gauges=some(misplaced, 4)))
+    check_enough(table, name)
+    return table
+
+
+def check_enough(table: GaugeTable, name: str) -> None:
+    """Refuse a network of which too little is left to krige."""
+    count = int(table.used("mean_ln").sum())
+    if count < MIN_POINTS:
+        out = ~table.used("mean_ln")
+        reasons = [f"{s}: {r}" for s, r in zip(table["station"][out], table["reason"][out])]
+        raise RainRasterError(
+            tr(
+                "{name}: only {count} of {total} gauges can be used, and kriging needs {least}. "
+                "Add gauges, or relax the screening (--min-years, --screening off). Left out: "
+                "{reasons}",
+                name=name,
+                count=count,
+                total=len(table),
+                least=MIN_POINTS,
+                reasons=some(reasons, 4) or "–",
+            )
+        )
+
+
+def project(table: GaugeTable, crs: str, name: str) -> None:
+    """Fill in x and y, and merge the gauges that share a spot into the longest record there."""
+    x, y = transform(
+        np.where(np.isnan(table["x"]), np.nan, table["lon"]), table["lat"], LONLAT, crs
+    )
+    table.columns.update(x=x, y=y)
+    used = np.flatnonzero(table.used())
+    for group in same_spots(x[used], y[used]):
+        members = used[group]
+        weights = np.nan_to_num(table["years"][members], nan=1.0)
+        keeper = members[np.lexsort((-weights, table["verdict"][members] == PMP_ONLY))[0]]
+        for column in COLUMNS.values():
+            table[column][keeper] = np.average(table[column][members], weights=weights)
+        others = members[members != keeper]
+        for other in others:
+            table.remark(
+                other,
+                tr(
+                    "at the same spot as {station}, and averaged into it",
+                    station=table["station"][keeper],
+                ),
+                REJECTED,
+            )
+        verdict = PMP_ONLY if table["verdict"][keeper] == PMP_ONLY else FLAGGED
+        table.remark(
+            keeper,
+            tr(
+                "averaged with {stations}, at the same spot",
+                stations=some(table["station"][others].tolist()),
+            ),
+            verdict,
+        )
+    check_enough(table, name)
+    if (count := int(table.used("mean_ln").sum())) < _FEW_GAUGES:
+        warn(
+            tr(
+                "Only {count} gauges are used: the variograms and the error maps are uncertain.",
+                count=count,
+            )
+        )

@@ -1,0 +1,73 @@
+"""Everything that decides what an atlas holds, apart from its inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..geostat.selection import VariogramChoice
+from ..i18n import tr
+from ..records.screening import Screening
+from ..records.statistics import FIELDS
+from ..units import FIXED_HOUR_FACTOR, check_choice, check_range
+from .zone import TRANSPOSITIONS, Tolerances
+
+
+@dataclass(frozen=True)
+class AtlasSettings:
+    """The settings of a build. ``docs/reference.md`` explains each, under ``atlas``."""
+
+    crs: str | None = None
+    cell_size_m: float = 1000.0
+    extent: tuple[float, ...] | None = None
+    fit: str | None = None
+    engine: str = "native"
+    neighbours: int | None = None
+    variograms: Mapping[str, VariogramChoice] = field(default_factory=dict)
+    screening: Screening = field(default_factory=Screening)
+    tolerances: Tolerances = field(default_factory=Tolerances)
+    transposition: str = "blend"
+    fixed_hour_factor: float = FIXED_HOUR_FACTOR
+    envelope: str | tuple[float, float] = "tucuman"
+    synthetic_curve: tuple[float, float] | None = None
+    pmp_corrections: bool = True
+
+    def __post_init__(self) -> None:
+        for name in self.variograms:
+            check_choice(tr("The field"), name, FIELDS)
+        check_choice(tr("The fit"), self.fitting, ("reml", "wls"))
+        check_choice(tr("The engine"), self.engine, ("native", "pykrige"))
+        check_choice(tr("The transposition"), self.transposition, TRANSPOSITIONS)
+        check_range(tr("The fixed-hour factor"), self.fixed_hour_factor, 1, 1.5)
+        if isinstance(self.envelope, str):
+            check_choice(tr("The envelope"), self.envelope, ("tucuman", "network"))
+        else:
+            check_range("φ₀", self.envelope[0], 1, 1e9)
+            check_range("k", self.envelope[1], 0, 1)
+        if self.synthetic_curve:
+            check_range("a", self.synthetic_curve[0], 1, 100)
+            check_range("b", self.synthetic_curve[1], -1, 10)
+
+    @property
+    def fitting(self) -> str:
+        """Return the fit in force. PyKrige cannot express REML's per-gauge errors."""
+        return self.fit or ("wls" if self.engine == "pykrige" else "reml")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the settings as plain data."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> AtlasSettings:
+        """Return the inverse of `to_dict`, also after a trip through JSON."""
+
+        def tupled(values: Mapping[str, Any]) -> dict[str, Any]:
+            return {key: tuple(v) if isinstance(v, list) else v for key, v in values.items()}
+
+        nested = {
+            "variograms": {name: VariogramChoice(**v) for name, v in data["variograms"].items()},
+            "screening": Screening(**tupled(data["screening"])),
+            "tolerances": Tolerances(**data["tolerances"]),
+        }
+        return cls(**{**tupled(data), **nested})

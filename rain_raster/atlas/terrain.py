@@ -1,0 +1,92 @@
+"""Heights and annual rain at the gauges and bases."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..files import PathLike
+from ..gis.crs import LONLAT, transform
+from ..gis.rasters import open_raster, sample
+from ..i18n import tr
+from ..idf.curve import BaseCurve
+from ..messages import some, warn
+from .zone import Anchor
+
+
+def heights_at(dem: PathLike, x: Array, y: Array, crs: str) -> Array:
+    """Return the DEM's height at points. One in a hole takes that of the nearest other point."""
+    with open_raster(dem) as raster:
+        heights = sample(raster, x, y, crs)
+    known = np.isfinite(heights)
+    if not known.any():
+        raise RainRasterError(
+            tr(
+                "{path} has no value at any gauge. Check that it covers them, and its CRS.",
+                path=dem,
+            )
+        )
+    if not known.all():
+        places = np.column_stack([x, y])
+        heights[~known] = heights[known][cKDTree(places[known]).query(places[~known])[1]]
+        warn(
+            tr(
+                "{path} has no height at {count} gauges. Each takes that of its nearest neighbour.",
+                path=dem,
+                count=int((~known).sum()),
+            )
+        )
+    return heights
+
+
+def _at_bases(path: PathLike | None, x: Array, y: Array, crs: str) -> Array:
+    if path is None:
+        return np.full(len(x), np.nan)
+    with open_raster(path) as raster:
+        return sample(raster, x, y, crs)
+
+
+def _first(*values: float | None) -> float | None:
+    return next((float(v) for v in values if v is not None and math.isfinite(v)), None)
+
+
+def anchor_bases(
+    bases: list[BaseCurve], crs: str, dem: PathLike | None, annual_rain: PathLike | None
+) -> list[Anchor]:
+    """Place the bases.
+
+    A base's own height is better than the DEM's. Its annual rain is taken from the raster first,
+    so that the raster's bias cancels in the comparison.
+    """
+    lon, lat = (np.array([getattr(base, key) for base in bases], float) for key in ("lon", "lat"))
+    x, y = transform(lon, lat, LONLAT, crs)
+    heights, rains = (_at_bases(path, x, y, crs) for path in (dem, annual_rain))
+    return [
+        Anchor(
+            _first(x[i]),
+            _first(y[i]),
+            _first(base.elevation_m, heights[i]) if dem else None,
+            _first(rains[i], base.annual_rain_mm) if annual_rain else None,
+        )
+        for i, base in enumerate(bases)
+    ]
+
+
+def unapplied_criteria(
+    bases: list[BaseCurve], anchors: list[Anchor], *, bounded: bool
+) -> list[str]:
+    """Name the criteria of the zone that could not be applied, and what each needs."""
+    texts = [] if bounded else [tr("same side of the watershed (needs a boundary)")]
+    for key, text in (
+        ("x", tr("distance (needs the base's place)")),
+        ("elevation_m", tr("height (needs a DEM and the base's height)")),
+        ("annual_rain_mm", tr("mean annual rain (needs a raster of it that covers the base)")),
+    ):
+        names = [base.name for base, anchor in zip(bases, anchors) if getattr(anchor, key) is None]
+        if names:
+            texts.append(text if len(names) == len(bases) else f"{text}: {some(names)}")
+    return texts

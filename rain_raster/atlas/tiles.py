@@ -1,0 +1,166 @@
+"""Everything that an atlas holds, computed for one tile. A job can be sent to another process."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..geostat.kriging import Interpolator, make_kriging
+from ..geostat.selection import FittedField
+from ..gis.grid import Grid, Window
+from ..pmp.factors import METHODS, PmpModel
+from .rain import Cells, DesignRain
+from .store import ABOVE, FAR, HELD
+from .zone import BOUNDARY
+
+
+class Tile(NamedTuple):
+    """A window, with the boundary's cover, the height and the annual rain of its cells."""
+
+    window: Window
+    cover: Array | None = None
+    elevation: Array | None = None
+    annual_rain: Array | None = None
+
+
+class Surface:
+    """One field's kriging on tiles.
+
+    Where the DEM of an elevation trend has a hole, the field is kriged without the trend.
+    """
+
+    def __init__(self, fitted: FittedField, engine: str, *, clamp_drift: bool) -> None:
+        self._engine = fitted.engine(engine)
+        self._plain: Interpolator | None = None
+        self._drift_range = (-math.inf, math.inf)
+        if fitted.chosen.trend == "elevation" and fitted.points.drift is not None:
+            plain = next((c for c in fitted.candidates if c.trend == "none"), fitted.chosen)
+            self._plain = make_kriging(fitted.points, plain.variogram, "none", fitted.neighbours)
+            if clamp_drift:
+                self._drift_range = (fitted.points.drift.min(), fitted.points.drift.max())
+
+    def krige(self, xs: Array, ys: Array, elevation: Array | None) -> tuple[Array, Array]:
+        """Return the estimate and the variance."""
+        if self._plain is None or elevation is None:
+            return self._engine.grid(xs, ys)
+        holes = np.isnan(elevation)
+        if holes.all():
+            return self._plain.grid(xs, ys)
+        result = self._engine.grid(xs, ys, np.clip(np.nan_to_num(elevation), *self._drift_range))
+        if holes.any():
+            for values, plain in zip(result, self._plain.grid(xs, ys)):
+                values[holes] = plain[holes]
+        return result
+
+
+def far_distance_m(x: Array, y: Array) -> float:
+    """Return the distance from a gauge beyond which validation says little about the map.
+
+    It is twice the distance within which nine gauges in ten have a neighbour.
+    """
+    places = np.column_stack([x, y])
+    return 2 * float(np.quantile(cKDTree(places).query(places, 2)[0][:, 1], 0.9))
+
+
+@dataclass
+class AtlasJob:
+    """Turns a `Tile` into the values of every raster."""
+
+    grid: Grid
+    surfaces: dict[str, Surface]
+    limits: dict[str, tuple[float, float]]
+    gauges: Array
+    far_m: float
+    highest_m: float
+    rain: DesignRain
+    pmp: PmpModel
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        fitted: dict[str, FittedField],
+        engine: str,
+        rain: DesignRain,
+        pmp: PmpModel,
+    ) -> AtlasJob:
+        """Set up the job. A field is held between half its least gauge and twice its greatest."""
+        limits = {}
+        for name, field in fitted.items():
+            low, high = float(field.points.value.min()), float(field.points.value.max())
+            limits[name] = (
+                (low - math.log(2), high + math.log(2))
+                if name == "mean_ln"
+                else (low / 2, high * 2)
+            )
+        points = fitted["mean_ln"].points
+        return cls(
+            grid,
+            {name: Surface(field, engine, clamp_drift=True) for name, field in fitted.items()},
+            limits,
+            np.column_stack([points.x, points.y]),
+            far_distance_m(points.x, points.y),
+            math.inf if points.drift is None else float(points.drift.max()),
+            rain,
+            pmp,
+        )
+
+    def __call__(self, tile: Tile) -> tuple[Window, dict[str, Array]]:
+        """Return the window and its float32 values by raster; none if it is all outside."""
+        if tile.cover is not None and not tile.cover.any():
+            return tile.window, {}
+        xs, ys = self.grid.centres(tile.window)
+        x, y = np.meshgrid(xs, ys)
+        distance = cKDTree(self.gauges).query(np.dstack([x, y]), distance_upper_bound=self.far_m)[0]
+        flags = FAR * np.isinf(distance)
+        values: dict[str, Array] = {}
+        for name, surface in self.surfaces.items():
+            estimate, values[f"{name}_variance"] = surface.krige(xs, ys, tile.elevation)
+            values[name] = np.clip(estimate, *self.limits[name])
+            flags |= HELD * (values[name] != estimate)
+        values["cv"] = values["sd"] / values["mean"]
+        for method in METHODS:
+            values[f"pmp_{method}"] = self.pmp.depth_mm(method, values["mean"], values["sd"])
+        if tile.elevation is not None:
+            flags |= ABOVE * (tile.elevation > self.highest_m)
+            values["elevation"] = tile.elevation
+        if tile.annual_rain is not None:
+            values["annual_rain"] = tile.annual_rain
+        values["extrapolation"] = flags
+        if self.rain.bases:
+            values.update(self._zone({**values, "x": x, "y": y}, tile.cover))
+        outside = False if tile.cover is None else tile.cover == 0
+        return tile.window, {
+            k: np.where(outside, np.nan, v).astype(np.float32) for k, v in values.items()
+        }
+
+    def _zone(self, values: dict[str, Array], cover: Array | None) -> dict[str, Array]:
+        cells = Cells(values.__getitem__)
+        chosen, reasons = self.rain.zone.nearest(cells)
+        if cover is not None:
+            chosen[cover.ravel() < 0.5] = -1
+            reasons[cover.ravel() < 0.5] |= BOUNDARY
+        a_prime, c_prime = transposed_coefficients(self.rain, cells, chosen)
+        found = {
+            "zone": np.where(chosen < 0, np.nan, chosen + 1),
+            "zone_reason": reasons,
+            "a_prime": a_prime,
+            "c_prime": c_prime,
+        }
+        return {name: flat.reshape(values["x"].shape) for name, flat in found.items()}
+
+
+def transposed_coefficients(rain: DesignRain, cells: Cells, chosen: Array) -> Array:
+    """Return A′ and C′ of each cell's chosen base, NaN where that is none or no DIT curve."""
+    result = np.full((2, len(chosen)), np.nan)
+    for index in np.unique(chosen[chosen >= 0]):
+        if (base := rain.bases[index]).model == "dit":
+            result[:, chosen == index] = base.transposed(
+                cells.take(chosen == index), rain.offset(base)
+            )
+    return result

@@ -1,0 +1,135 @@
+"""The transposition zone: where each base curve may be used (Bazzano 2019, §5.2.3)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..i18n import tr
+from ..idf.curve import Site
+from ..units import check_range
+
+TRANSPOSITIONS = ("blend", "nearest")
+BOUNDARY, DISTANCE, HEIGHT, RAIN, NO_HEIGHT, NO_RAIN = (2**bit for bit in range(6))
+_SMOOTHING = 0.1
+"""Share of the greatest distance added to each, so that no base takes all the weight."""
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """How unlike its base a place may be. Of the two limits on annual rain, the wider holds."""
+
+    distance_km: float = 150.0
+    height_m: float = 200.0
+    annual_rain_mm: float = 100.0
+    annual_rain_share: float = 0.10
+
+    def __post_init__(self) -> None:
+        check_range(tr("The greatest distance"), self.distance_km, 1e-3)
+        check_range(tr("The height tolerance"), self.height_m, 0)
+        check_range(tr("The annual-rain tolerance"), self.annual_rain_mm, 0)
+        check_range(tr("The annual-rain share"), self.annual_rain_share, 0, 1)
+
+    def explain(self, failures: int) -> str:
+        """Say which criteria a sum of the flags above stands for."""
+        texts = {
+            BOUNDARY: tr("outside the boundary"),
+            DISTANCE: tr("more than {km:g} km from the base", km=self.distance_km),
+            HEIGHT: tr("more than {m:g} m above or below the base", m=self.height_m),
+            RAIN: tr("mean annual rain too unlike the base's"),
+            NO_HEIGHT: tr("the DEM has no height here"),
+            NO_RAIN: tr("no mean annual rain is known here"),
+        }
+        return "; ".join(text for flag, text in texts.items() if failures & flag)
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A base's position in the atlas's CRS, its height and its annual rain.
+
+    A criterion whose value is None is not applied.
+    """
+
+    x: float | None = None
+    y: float | None = None
+    elevation_m: float | None = None
+    annual_rain_mm: float | None = None
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The bases' anchors and the tolerances. A site gives x, y, elevation and annual_rain."""
+
+    anchors: list[Anchor]
+    tolerances: Tolerances
+
+    def _compare(self, anchor: Anchor, site: Site) -> tuple[Array, Array]:
+        """Return the distance to a base and the criteria failed.
+
+        A placeless base is the farthest.
+        """
+        limit = self.tolerances.distance_km * 1000
+        if anchor.x is None or anchor.y is None:
+            distance = np.full(site["x"].shape, limit * (1 - 1e-6))
+        else:
+            distance = np.hypot(site["x"] - anchor.x, site["y"] - anchor.y)
+        failures = np.where(distance > limit, DISTANCE, 0)
+        if anchor.elevation_m is not None:
+            gap = np.abs(site["elevation"] - anchor.elevation_m)
+            failures += HEIGHT * (gap > self.tolerances.height_m) + NO_HEIGHT * np.isnan(gap)
+        if anchor.annual_rain_mm is not None:
+            gap = np.abs(site["annual_rain"] - anchor.annual_rain_mm)
+            most = max(
+                self.tolerances.annual_rain_mm,
+                self.tolerances.annual_rain_share * anchor.annual_rain_mm,
+            )
+            failures += RAIN * (gap > most) + NO_RAIN * np.isnan(gap)
+        return distance, failures
+
+    def _within_reach(self, site: Site) -> Iterator[tuple[int, Array, Array]]:
+        x, y = site["x"], site["y"]
+        left, right, bottom, top = x.min(), x.max(), y.min(), y.max()
+        for index, anchor in enumerate(self.anchors):
+            if anchor.x is not None and anchor.y is not None:
+                gap = math.hypot(
+                    max(left - anchor.x, anchor.x - right, 0),
+                    max(bottom - anchor.y, anchor.y - top, 0),
+                )
+                if gap > self.tolerances.distance_km * 1000:
+                    continue
+            yield index, *self._compare(anchor, site)
+
+    def nearest(self, site: Site) -> tuple[Array, Array]:
+        """Return each place's nearest eligible base, or -1 and what the nearest base fails."""
+        shape = site["x"].shape
+        chosen, reasons = np.full(shape, -1), np.full(shape, DISTANCE)
+        to_chosen, to_any = np.full((2, *shape), np.inf)
+        limit = self.tolerances.distance_km * 1000
+        for index, distance, failures in self._within_reach(site):
+            better, closer = (
+                (failures == 0) & (distance < to_chosen),
+                distance < np.minimum(to_any, limit),
+            )
+            chosen[better], to_chosen[better] = index, distance[better]
+            reasons[closer], to_any[closer] = failures[closer], distance[closer]
+        return chosen, np.where(chosen < 0, reasons, 0)
+
+    def blend(self, site: Site, skip: int = -1) -> list[tuple[int, Array, Array]]:
+        """Return each eligible base with the places it serves and its weights there.
+
+        The weights are inverse distances that fade to 0 at the greatest distance, so that the
+        map shows no circles, and they sum to 1 at each place.
+        """
+        limit, total, found = self.tolerances.distance_km * 1000, np.zeros(site["x"].shape), []
+        for index, distance, failures in self._within_reach(site):
+            where = np.flatnonzero(failures == 0)
+            if len(where) and index != skip:
+                share = distance[where] / limit
+                weight = (1 + 1e-9 - share**2) / (share + _SMOOTHING)
+                total[where] += weight
+                found.append((index, where, weight))
+        return [(index, where, weight / total[where]) for index, where, weight in found]

@@ -1,0 +1,1 @@
+"""Figures, styles, HTML and PDF. Figures are ``Figure`` objects: ``pyplot`` is never imported."""

@@ -1,0 +1,201 @@
+"""What an atlas says about itself, for the HTML report and the PDF alike."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..atlas.plan import tail_verdict
+from ..atlas.store import Store
+from ..gis.backend import backend
+from ..i18n import tr
+from ..idf.daily import expected_error, method_name
+from .geostat_figures import model_name, trend_name
+
+SYMBOLS = {"mean": "μ (mm)", "sd": "σ (mm)", "mean_ln": "μ_ln", "sd_ln": "σ_ln"}
+Table = tuple[list[str], list[list[Any]]]
+
+
+def crs_name(store: Store) -> str:
+    """Name the atlas's CRS."""
+    name = backend().crs_info(store.grid.crs).name
+    return (
+        tr("Lambert azimuthal equal-area, WGS 84")
+        if name == "unknown" and "Azimuthal" in store.grid.crs
+        else name
+    )
+
+
+def area_km2(store: Store, raster: str) -> float:
+    """Return the area in which a raster has values."""
+    return store.rasters.get(raster, {"cells": 0})["cells"] * store.grid.dx**2 / 1e6
+
+
+def grid_text(store: Store) -> str:
+    """Describe the grid."""
+    grid = store.grid
+    return tr(
+        "{width} × {height} cells of {size:g} m, in {crs}.",
+        width=grid.width,
+        height=grid.height,
+        size=grid.dx,
+        crs=crs_name(store),
+    )
+
+
+def fit_text(store: Store) -> str:
+    """Describe how the variograms were chosen."""
+    if store.manifest["fields"]["mean"]["fit"] == "wls":
+        return tr(
+            "Variograms were fitted by weighted least squares to residuals, without values beyond "
+            "2.5 standard deviations, and chosen by AIC (Bazzano 2019, chapter 9)."
+        )
+    return tr(
+        "Variograms were fitted by restricted maximum likelihood, with each gauge's sampling "
+        "error set apart. A trend is used only where it validates better."
+    )
+
+
+def model_table(store: Store) -> Table:
+    """Return each field's chosen variogram."""
+    headings = [
+        tr("Field"),
+        tr("Model"),
+        tr("Trend"),
+        tr("Partial sill"),
+        tr("Range (km)"),
+        tr("Nugget"),
+    ]
+    return headings, [
+        [
+            SYMBOLS[name],
+            model_name(f["model"]),
+            trend_name(f["trend"]),
+            f["partial_sill"],
+            f["range_m"] / 1000,
+            f["nugget"],
+        ]
+        for name, f in store.manifest["fields"].items()
+    ]
+
+
+def validation_table(store: Store) -> Table:
+    """Return each field's leave-one-out figures."""
+    keys = ("count", "me", "mse", "rmse", "msdr", "r", "p_value")
+    return [tr("Field"), tr("Gauges"), "ME", "MSE", "RMSE", "MSDR", "r", "p"], [
+        [SYMBOLS[name], *(field["validation"][key] for key in keys)]
+        for name, field in store.manifest["fields"].items()
+    ]
+
+
+def validation_text() -> str:
+    """Explain the validation figures."""
+    return tr(
+        "Each gauge is predicted from the others. ME is the mean of observed minus predicted, and "
+        "r their correlation. An MSDR near 1 means that the error maps are honest."
+    )
+
+
+def zone_texts(store: Store) -> list[str]:
+    """Describe the transposition zone and its bases."""
+    rain, limits = store.rain(), store.rain().zone.tolerances
+    if not rain.bases:
+        return [
+            tr(
+                "There is no base curve: the atlas gives daily and 24-hour depths and the PMP. "
+                "Shorter durations need a base curve or a daily method."
+            )
+        ]
+    texts = [
+        tr("Method below a day: {method}.", method=rain.method(60.0)),
+        tr(
+            "The zone covers {area:,.0f} km². A cell must lie inside the boundary, within {km:g} "
+            "km "
+            "and {m:g} m of height of a base, and within {mm:g} mm or {share:.0%} of its mean "
+            "annual rain.",
+            area=area_km2(store, "zone"),
+            km=limits.distance_km,
+            m=limits.height_m,
+            mm=limits.annual_rain_mm,
+            share=limits.annual_rain_share,
+        ),
+    ]
+    if skipped := store.manifest["zone"]["not_applied"]:
+        texts.append(
+            tr("Criteria that could not be applied: {criteria}.", criteria="; ".join(skipped))
+        )
+    return texts
+
+
+def base_table(store: Store) -> Table:
+    """Return the base curves, numbered as in ``zone.tif``."""
+    headings = [
+        "#",
+        tr("Base curve"),
+        tr("Coefficients"),
+        tr("Durations (min)"),
+        tr("Expected error at 1 h"),
+    ]
+
+    def spell(value: Any) -> str:
+        return " ".join(map(spell, value)) if isinstance(value, list) else f"{value:.5g}"
+
+    return headings, [
+        [
+            number,
+            method_name(base),
+            "; ".join(f"{key} = {spell(value)}" for key, value in base.coefficients.items()),
+            f"{base.min_duration_min:g}–{base.max_duration_min:g}",
+            f"{expected_error(base, 60):.0%}",
+        ]
+        for number, base in enumerate(store.rain().bases, 1)
+    ]
+
+
+def bounds_text(store: Store) -> str:
+    """Say what the 90 % bounds include and leave out."""
+    measured = store.manifest["zone"]["errors"]
+    source = (
+        tr("measured between this atlas's bases")
+        if measured
+        else tr("taken from published comparisons")
+    )
+    return tr(
+        "The 90 % bounds include the kriging error of μ_ln and σ_ln and, with a base curve, the "
+        "error of transposition ({source}). They leave out a wrong choice of distribution, faults "
+        "that the gauges share, the error of the variograms and of areal reduction, and a "
+        "changing climate.",
+        source=source,
+    )
+
+
+def pmp_texts(store: Store) -> list[str]:
+    """Describe the two PMP rasters."""
+    pmp = store.pmp
+    return [
+        tr(
+            "PMP = μ + φ·σ, after multiplying both by the fixed-hour factor {factor:g}, and by "
+            "{mean:.3f} and {sd:.3f} for outliers and record length.",
+            factor=pmp.fixed_hour_factor,
+            mean=pmp.mean_correction,
+            sd=pmp.sd_correction,
+        ),
+        pmp.whose(),
+        tr(
+            "The synthetic factor is φ = {a:.4g}·exp({b:.3g}·Cv).",
+            a=pmp.synthetic[0],
+            b=pmp.synthetic[1],
+        ),
+    ]
+
+
+def tails_text(store: Store) -> str:
+    """Give the verdict on the lognormal."""
+    tails = store.manifest["tails"]
+    return (
+        tail_verdict(tails)
+        if tails
+        else tr(
+            "The lognormal could not be checked: that takes annual maxima, 200 station-years or "
+            "more."
+        )
+    )

@@ -1,0 +1,148 @@
+"""Maps of rasters and gauges. Axes are in kilometres of the atlas's CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ..arrays import Array
+from ..atlas.gauges import GaugeTable
+from ..atlas.store import Store
+from ..gis.backend import backend
+from ..gis.grid import Grid
+from ..gis.rasters import overview
+from ..gis.shapes import dissolved_rings
+from ..i18n import tr
+from .axes import PAGE_INCHES, label, legend, literal, panels
+from .styles import LINES, ramp, round_levels, spread
+
+
+def _extent_km(grid: Grid) -> list[float]:
+    left, bottom, right, top = grid.bounds
+    return [left / 1000, right / 1000, bottom / 1000, top / 1000]
+
+
+def draw_raster(axes: Any, values: Array, grid: Grid, kind: str, levels: Sequence[float]) -> Any:
+    """Draw a raster in classes between levels, and return the image for a colour bar."""
+    colours = ListedColormap(spread(ramp(kind), len(levels) - 1))
+    norm = BoundaryNorm(levels, colours.N, clip=True)
+    masked = np.ma.masked_invalid(values)
+    return axes.imshow(
+        masked, extent=_extent_km(grid), cmap=colours, norm=norm, interpolation="nearest"
+    )
+
+
+@dataclass
+class Backdrop:
+    """What every map of an atlas shares: its frame, its boundary and its gauges."""
+
+    store: Store
+    rings: list[Array]
+    gauges: GaugeTable
+
+    @classmethod
+    def of(cls, store: Store) -> Backdrop:
+        """Read it from an atlas."""
+        outline = store.folder / "boundary.gpkg"
+        rings = (
+            dissolved_rings(backend().read_layer(outline), store.grid.crs)
+            if outline.exists()
+            else []
+        )
+        return cls(store, rings, store.gauges())
+
+    def frame(self, axes: Any, *, dots: bool = True) -> None:
+        """Draw the boundary and the gauges, and fit the axes to the grid."""
+        if self.rings:
+            line = np.concatenate([np.vstack([ring, [np.nan, np.nan]]) for ring in self.rings])
+            axes.plot(*line.T / 1000, color="#444444", linewidth=0.7)
+        if dots:
+            used = self.gauges.used()
+            size = float(np.clip(30 / np.sqrt(used.sum()), 0.5, 2.5))
+            axes.plot(
+                self.gauges["x"][used] / 1000, self.gauges["y"][used] / 1000, "k.", ms=size, mew=0.3
+            )
+        axes.axis(_extent_km(self.store.grid))
+        axes.set_aspect("equal")
+
+    def _figure(self, columns: int) -> tuple[Figure, list[Any]]:
+        grid, width = self.store.grid, PAGE_INCHES / columns - 1.6
+        return panels(1, columns, float(np.clip(width * grid.height / grid.width, 1.8, 4.4)) + 0.85)
+
+    def fields(self, titles: dict[str, str]) -> Figure:
+        """Return maps of the atlas's rasters side by side, each under its title."""
+        figure, all_axes = self._figure(len(titles))
+        for axes, (name, title) in zip(all_axes, titles.items()):
+            values, grid = overview(self.store.path(name))
+            known = self.store.rasters[name]
+            low, high = known["min"], known["max"]
+            if name.endswith("_variance"):
+                values, low, high = np.sqrt(values), low**0.5, high**0.5
+            image = draw_raster(axes, values, grid, name, round_levels(low, high))
+            self.frame(axes)
+            label(axes, title, "x (km)", "y (km)")
+            figure.colorbar(image, ax=axes, fraction=0.13, pad=0.03, aspect=25).ax.tick_params(
+                labelsize=8
+            )
+        return figure
+
+    def _shade(self, axes: Any, mask: Array, grid: Grid, colour: str, text: str) -> Patch:
+        shown = np.ma.masked_equal(mask.astype(np.uint8), 0)
+        axes.imshow(
+            shown, extent=_extent_km(grid), cmap=ListedColormap([colour]), interpolation="nearest"
+        )
+        return Patch(color=colour, label=text)
+
+    def network(self, flags: dict[int, str]) -> Figure:
+        """Return the gauges over the zone, beside the cells with each flag of extrapolation."""
+        figure, (left, right) = self._figure(2)
+        for axes in (left, right):  # room for the legends
+            box = axes.get_position()
+            axes.set_position((box.x0, box.y0, box.width - 0.16, box.height))
+        handles, table = [], self.gauges
+        if "zone" in self.store.rasters:
+            zone, grid = overview(self.store.path("zone"))
+            handles.append(
+                self._shade(left, np.isfinite(zone), grid, "#cfe6f5", tr("Transposition zone"))
+            )
+        size = float(np.clip(60 / np.sqrt(len(table)), 1, 4.5))
+        for which, marker, colour, text in (
+            (table.used(), "o", LINES[0], tr("Gauges used")),
+            (~table.used() & np.isfinite(table["x"]), "x", LINES[1], tr("Gauges left out")),
+        ):
+            if which.any():
+                places = (table["x"][which] / 1000, table["y"][which] / 1000)
+                handles += left.plot(
+                    *places, marker, color=colour, ms=size, mew=0.6, label=literal(text)
+                )
+        bases = (
+            np.array([(a.x, a.y) for a in self.store.rain().zone.anchors if a.x is not None]) / 1000
+        )
+        if len(bases):
+            star = {
+                "ms": 12 if len(bases) < 10 else 5,
+                "mec": "k",
+                "mew": 0.5,
+                "label": tr("Base curves"),
+            }
+            handles += left.plot(*bases.T, "*", color=LINES[4], **star)
+        self.frame(left, dots=False)
+        label(left, tr("Gauges"), "x (km)", "y (km)")
+        legend(left, "upper left", handles=handles, bbox_to_anchor=(1, 1))
+        values, grid = overview(self.store.path("extrapolation"))
+        marks = np.nan_to_num(values).astype(int)
+        shades = zip(flags.items(), ("#f3d9a4", "#cc79a7", "#d55e00"))
+        handles = [
+            self._shade(right, (marks & flag) > 0, grid, colour, text)
+            for (flag, text), colour in shades
+        ]
+        self.frame(right)
+        label(right, tr("Extrapolation"), "x (km)", "y (km)")
+        legend(right, "upper left", handles=handles, bbox_to_anchor=(1, 1))
+        return figure

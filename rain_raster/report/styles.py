@@ -1,0 +1,84 @@
+"""Colours that survive colour blindness, and QGIS styles made from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from html import escape
+
+LINES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+"""Okabe and Ito's palette."""
+
+_RAIN = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
+_HEAT = ("#ffffd4", "#fed98e", "#fe9929", "#cc4c02", "#662506")
+_PURPLES = ("#f7fcfd", "#bfd3e6", "#8c96c6", "#88419d", "#4d004b")
+"""ColorBrewer's YlGnBu, YlOrBr and BuPu, by Cynthia Brewer."""
+
+
+def ramp(kind: str) -> Sequence[str]:
+    """Return the colours, light to dark, for a kind of raster."""
+    if kind.endswith("variance") or kind in ("return_period", "probability", "hazard"):
+        return _HEAT
+    return _PURPLES if kind in ("sd", "cv", "sd_ln", "a_prime") else _RAIN
+
+
+def spread(colours: Sequence[str], count: int) -> list[str]:
+    """Return ``count`` colours at even steps along a ramp."""
+    found = []
+    for step in range(count):
+        at = (step / (count - 1) if count > 1 else 0.5) * (len(colours) - 1)
+        low = min(int(at), len(colours) - 2)
+        pairs = zip(bytes.fromhex(colours[low][1:]), bytes.fromhex(colours[low + 1][1:]))
+        found.append("#" + bytes(round(a + (b - a) * (at - low)) for a, b in pairs).hex())
+    return found
+
+
+def round_levels(low: float, high: float, most: int = 10) -> list[float]:
+    """Return evenly spaced round numbers that span a range, in at most ``most`` steps.
+
+    >>> round_levels(27.3, 61.0)
+    [25.0, 30.0, 35.0, 40.0, 45.0, 50.0, 55.0, 60.0, 65.0]
+    """
+    if high - low <= 1e-6 * abs(high):
+        low, high = low - (abs(low) or 1) / 100, high + (abs(high) or 1) / 100
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    for step in (power * multiple for multiple in (1, 2, 5, 10, 20)):
+        first, last = math.floor(low / step), math.ceil(high / step)
+        if last - first <= most:
+            break
+    return [float(f"{number * step:.12g}") for number in range(first, last + 1)]
+
+
+def _raster_style(renderer: str) -> str:
+    head = '<!DOCTYPE qgis>\n<qgis version="3.22" styleCategories="Symbology">'
+    return f"{head}<pipe>{renderer}</pipe></qgis>\n"
+
+
+def graded_style(kind: str, unit: str, levels: Sequence[float]) -> str:
+    """Return a QGIS style (QML) of classes between levels, with the unit in each label."""
+    unit = {"1": "", "mm2": "mm²"}.get(unit, "" if unit.startswith("ln") else unit)
+    tops = [*(f"{level!r}" for level in levels[1:-1]), "inf"]
+    items = "".join(
+        f'<item value="{top}" color="{colour}" alpha="255" '
+        f'label="{low:g} – {high:g} {escape(unit)}"/>'
+        for low, high, top, colour in zip(levels, levels[1:], tops, spread(ramp(kind), len(tops)))
+    )
+    return _raster_style(
+        f'<rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" '
+        f'classificationMin="{levels[0]}" classificationMax="{levels[-1]}"><rastershader>'
+        f'<colorrampshader colorRampType="DISCRETE" classificationMode="2" '
+        f'minimumValue="{levels[0]}" maximumValue="{levels[-1]}">'
+        f"{items}</colorrampshader></rastershader></rasterrenderer>"
+    )
+
+
+def class_style(classes: Sequence[tuple[int, str, str]], opacity: float = 1.0) -> str:
+    """Return a QGIS style (QML) for whole numbers, each given with its colour and label."""
+    entries = "".join(
+        f'<paletteEntry value="{value}" color="{colour}" alpha="255" label="{escape(label)}"/>'
+        for value, colour, label in classes
+    )
+    return _raster_style(
+        f'<rasterrenderer type="paletted" band="1" opacity="{opacity}">'
+        f"<colorPalette>{entries}</colorPalette></rasterrenderer>"
+    )

@@ -1,0 +1,418 @@
+"""The tools that krige: demo, atlas, rebuild and krige."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import RainRasterError
+from ..i18n import tr
+from . import common
+from .spec import Kind, Option, Outcome, Tool, Values, given
+
+if TYPE_CHECKING:
+    from ..api.atlas import Atlas
+    from ..geostat.selection import VariogramChoice
+
+_FIELDS = ("mean", "sd", "mean_ln", "sd_ln")
+_MODELS = ("spherical", "exponential", "gaussian", "circular")
+_TRENDS = ("auto", "none", "linear", "elevation")
+
+
+def _choice(values: Values) -> VariogramChoice:
+    from ..geostat.selection import VariogramChoice
+
+    return VariogramChoice(
+        **given(values, "model", "trend", "partial_sill", "nugget", range_m="range")
+    )
+
+
+def _variograms(values: Values) -> dict[str, VariogramChoice]:
+    """Return each field's choice: the shared options, then its own FIELD:KEY=VALUE,… entry."""
+    chosen = (
+        {name: dict(values) for name in _FIELDS} if given(values, "model", "trend", "range") else {}
+    )
+    for entry in values.get("variogram") or ():
+        name, _, rest = entry.partition(":")
+        try:
+            own = dict(pair.strip().split("=") for pair in rest.split(","))
+            numbers = {
+                key: float(own.pop(key))
+                for key in ("partial_sill", "range", "nugget")
+                if key in own
+            }
+            if not set(own) <= {"model", "trend"}:
+                raise ValueError(entry)
+        except ValueError:
+            raise RainRasterError(
+                tr(
+                    "'{entry}' is not a variogram. Write it like "
+                    "mean_ln:model=spherical,trend=linear,"
+                    "partial_sill=0.04,range=100000,nugget=0.003 with any of those parts.",
+                    entry=entry,
+                )
+            ) from None
+        chosen[name.strip()] = {**values, **own, **numbers}
+    return {name: _choice(own) for name, own in chosen.items()}
+
+
+def _pair(values: Values, name: str) -> tuple[float, float] | None:
+    try:
+        first, second = map(float, values[name]) if values.get(name) else (None, None)
+    except ValueError:
+        raise RainRasterError(
+            tr("--{name} takes two numbers.", name=name.replace("_", "-"))
+        ) from None
+    return None if first is None or second is None else (first, second)
+
+
+def _built(atlas: Atlas, *files: Path) -> Outcome:
+    return Outcome([atlas.folder / "report.html", *files], atlas=atlas.folder)
+
+
+def _demo(values: Values) -> Outcome:
+    from ..api.demo import demo
+
+    atlas = demo(values["out"])
+    return _built(atlas, *sorted((atlas.folder / "maps").glob("intensity_180min_T*.tif")))
+
+
+def _atlas(values: Values) -> Outcome:
+    from ..api.build import build_atlas
+    from ..atlas.settings import AtlasSettings
+    from ..atlas.zone import Tolerances
+    from ..parallel import cluster
+
+    envelope = values.get("envelope") or ["tucuman"]
+    limits = {"distance_km": "max_distance", "height_m": "max_height_difference"}
+    limits.update(annual_rain_mm="max_rain_difference", annual_rain_share="max_rain_share")
+    settings = AtlasSettings(
+        **given(
+            values,
+            "crs",
+            "extent",
+            "fit",
+            "engine",
+            "neighbours",
+            "transposition",
+            "fixed_hour_factor",
+            cell_size_m="cell_size",
+        ),
+        variograms=_variograms(values),
+        screening=common.screening(values),
+        tolerances=Tolerances(**given(values, **limits)),
+        envelope=envelope[0] if len(envelope) == 1 else _pair(values, "envelope") or "",
+        synthetic_curve=_pair(values, "synthetic_curve"),
+        pmp_corrections=not values.get("no_pmp_corrections"),
+    )
+    inputs = given(
+        values, "stations", "daily_method", "boundary", "dem", "annual_rain", bases="base"
+    )
+    with cluster(values.get("scheduler")) as executor:
+        return _built(
+            build_atlas(
+                values["table"],
+                values["out"],
+                **inputs,
+                settings=settings,
+                read=common.reading(values),
+                year=common.year_rule(values),
+                executor=executor,
+            )
+        )
+
+
+def _rebuild(values: Values) -> Outcome:
+    from ..api.build import rebuild_atlas
+
+    return _built(
+        rebuild_atlas(values["atlas"], _variograms(values), **given(values, "fit", "out"))
+    )
+
+
+def _krige(values: Values) -> Outcome:
+    from ..api.krige import krige
+    from ..parallel import cluster
+
+    options = given(
+        values,
+        "crs",
+        "extent",
+        "boundary",
+        "dem",
+        "fit",
+        "neighbours",
+        "engine",
+        cell_size_m="cell_size",
+    )
+    with cluster(values.get("scheduler")) as executor:
+        model = krige(
+            values["table"],
+            values["value"],
+            values["out"],
+            **options,
+            variogram=_choice(values),
+            read=common.reading(values),
+            executor=executor,
+        )
+    line = tr(
+        "Model {model}, trend {trend}, partial sill {partial_sill:.6g}, range {range_m:.6g} m, "
+        "nugget {nugget:.6g}. Leave-one-out RMSE {rmse:.4g}.",
+        **model,
+        **model["validation"],
+    )
+    return Outcome([Path(values["out"])], lines=[line])
+
+
+def _variogram_options() -> list[Option]:
+    fits = tr(
+        "reml, the default, weighs each gauge by its record's length; wls is the thesis's "
+        "procedure."
+    )
+    return [
+        Option("fit", Kind.CHOICE, tr("Variogram fit"), fits, choices=("reml", "wls")),
+        Option(
+            "trend",
+            Kind.CHOICE,
+            tr("Trend"),
+            tr("Chosen by the fit if left out. elevation needs a DEM."),
+            choices=_TRENDS,
+        ),
+        Option(
+            "model",
+            Kind.CHOICE,
+            tr("Variogram model"),
+            tr("Chosen by the fit if left out."),
+            choices=_MODELS,
+            advanced=True,
+        ),
+        Option(
+            "range",
+            Kind.NUMBER,
+            tr("Practical range (m)"),
+            tr("Fitted if left out."),
+            low=0,
+            advanced=True,
+        ),
+    ]
+
+
+def _field_option() -> Option:
+    form = tr(
+        "Such as mean_ln:model=spherical,trend=linear,partial_sill=0.04,range=100000,nugget=0.003. "
+        "The fields are mean, sd, mean_ln and sd_ln."
+    )
+    return Option(
+        "variogram", Kind.TEXT, tr("One field's own variogram"), form, many=True, advanced=True
+    )
+
+
+def _grid_options() -> list[Option]:
+    return [
+        Option(
+            "boundary",
+            Kind.LAYER,
+            tr("Boundary"),
+            tr("Polygons outside which there are no values."),
+        ),
+        Option("dem", Kind.RASTER, tr("Elevation model (m)")),
+        Option("crs", Kind.CRS, tr("CRS of the grid"), tr("In metres. Chosen if left out.")),
+        Option("cell_size", Kind.NUMBER, tr("Cell size (m)"), default=1000.0, low=0.001),
+        Option("extent", Kind.EXTENT, tr("Extent"), tr("In the grid's CRS."), advanced=True),
+        *_variogram_options(),
+        Option(
+            "neighbours",
+            Kind.INTEGER,
+            tr("Neighbours"),
+            tr("Krige locally, from at least this many points. Automatic above 1,500 points."),
+            low=1,
+            high=2000,
+            advanced=True,
+        ),
+        Option(
+            "engine",
+            Kind.CHOICE,
+            tr("Kriging engine"),
+            tr("pykrige is a slower check, where it is installed."),
+            "native",
+            choices=("native", "pykrige"),
+            advanced=True,
+        ),
+        Option(
+            "scheduler",
+            Kind.TEXT,
+            tr("Address of a Dask scheduler"),
+            tr("Kriges the tiles on its cluster."),
+            advanced=True,
+        ),
+    ]
+
+
+def _atlas_options() -> list[Option]:
+    methods = ("cordoba-ratios", "tucuman-ratios", "dyck-peschke", "tarija")
+    return [
+        common.records_option("table", tr("Gauge statistics, annual maxima or records")),
+        common.stations_option(),
+        Option(
+            "base",
+            Kind.FILE,
+            tr("Base curves"),
+            tr("Files that the idf tool wrote, or a folder of them."),
+            many=True,
+            formats=("json",),
+        ),
+        Option(
+            "daily_method",
+            Kind.CHOICE,
+            tr("Method for daily gauges only"),
+            tr("Gives short durations where no base curve serves, with larger errors."),
+            choices=methods,
+        ),
+        Option("annual_rain", Kind.RASTER, tr("Mean annual rain (mm)")),
+        *_grid_options(),
+        _field_option(),
+        Option(
+            "transposition",
+            Kind.CHOICE,
+            tr("Use of several bases"),
+            tr("blend weighs all eligible bases; nearest is the thesis's way."),
+            "blend",
+            choices=("blend", "nearest"),
+            advanced=True,
+        ),
+        Option(
+            "max_distance",
+            Kind.NUMBER,
+            tr("Zone: greatest distance from a base (km)"),
+            default=150.0,
+            low=0,
+            advanced=True,
+        ),
+        Option(
+            "max_height_difference",
+            Kind.NUMBER,
+            tr("Zone: greatest difference in height (m)"),
+            default=200.0,
+            low=0,
+            advanced=True,
+        ),
+        Option(
+            "max_rain_difference",
+            Kind.NUMBER,
+            tr("Zone: greatest difference in annual rain (mm)"),
+            default=100.0,
+            low=0,
+            advanced=True,
+        ),
+        Option(
+            "max_rain_share",
+            Kind.NUMBER,
+            tr("Zone: the same as a share, where that is wider"),
+            default=0.1,
+            low=0,
+            high=1,
+            advanced=True,
+        ),
+        common.fixed_hour_option(),
+        Option(
+            "envelope",
+            Kind.TEXT,
+            tr("Hershfield envelope"),
+            tr("tucuman (the default), network, or the two numbers φ₀ and k."),
+            many=True,
+            advanced=True,
+        ),
+        Option(
+            "synthetic_curve",
+            Kind.NUMBER,
+            tr("Synthetic PMP factor"),
+            tr("The two numbers a and b of a·exp(b·Cv)."),
+            many=True,
+            advanced=True,
+        ),
+        Option(
+            "no_pmp_corrections",
+            Kind.FLAG,
+            tr("Skip Hershfield's outlier and length corrections"),
+            advanced=True,
+        ),
+        *common.screening_options(),
+        *common.year_options(),
+        *common.reading_options("table", (*common.RECORD, *common.STATISTICS)),
+        Option(
+            "out",
+            Kind.OUT_FOLDER,
+            tr("Atlas folder"),
+            tr("A new or empty folder, or an atlas to replace."),
+            required=True,
+        ),
+    ]
+
+
+def tools() -> list[Tool]:
+    """Describe the tools."""
+    fitted = tr("Fitted if left out.")
+    krige = [
+        Option("table", Kind.TABLE, tr("Points"), required=True, positional=True),
+        Option("value", Kind.COLUMN, tr("Column to krige"), required=True, parent="table"),
+        *_grid_options(),
+        Option("partial_sill", Kind.NUMBER, tr("Partial sill"), fitted, low=0, advanced=True),
+        Option("nugget", Kind.NUMBER, tr("Nugget"), fitted, low=0, advanced=True),
+        *common.reading_options("table", common.PLACE),
+        Option("out", Kind.OUT_RASTER, tr("Estimate and variance"), required=True),
+    ]
+    rebuild = [
+        common.atlas_option(),
+        *_variogram_options(),
+        _field_option(),
+        Option(
+            "out",
+            Kind.OUT_FOLDER,
+            tr("New atlas folder"),
+            tr("The atlas itself is replaced if left out."),
+        ),
+    ]
+    return [
+        Tool(
+            "demo",
+            "demo",
+            "atlas",
+            tr("Build the sample atlas"),
+            tr(
+                "Builds the Tucumán atlas, and its 3-hour intensity maps for 5, 25, 50 and 100 "
+                "years."
+            ),
+            [common.folder_option()],
+            _demo,
+        ),
+        Tool(
+            "atlas",
+            "build_atlas",
+            "atlas",
+            tr("Build an atlas"),
+            tr(
+                "Screens the gauges, kriges the statistics of their annual maximum daily rain, and "
+                "derives the transposition zone, A′, C′, the PMP and a report."
+            ),
+            _atlas_options(),
+            _atlas,
+        ),
+        Tool(
+            "rebuild",
+            "rebuild_atlas",
+            "atlas",
+            tr("Rebuild an atlas with other variograms"),
+            tr("Kriges an atlas again from the gauges that it holds."),
+            rebuild,
+            _rebuild,
+        ),
+        Tool(
+            "krige",
+            "krige",
+            "atlas",
+            tr("Krige any variable"),
+            tr("Writes the estimate in band 1 and its variance in band 2."),
+            krige,
+            _krige,
+        ),
+    ]

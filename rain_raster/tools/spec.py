@@ -1,0 +1,111 @@
+"""How a tool and its options are described."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable
+
+from ..rows import Rows
+
+
+class Kind(enum.Enum):
+    """What an option takes. The value is its placeholder on the command line."""
+
+    TABLE = "TABLE"
+    LAYER = "LAYER"
+    RASTER = "RASTER"
+    FILE = "FILE"
+    ATLAS = "ATLAS"
+    COLUMN = "COLUMN"
+    NUMBER = "X"
+    INTEGER = "N"
+    TEXT = "TEXT"
+    DURATION = "D"
+    CHOICE = "NAME"
+    FLAG = ""
+    CRS = "CRS"
+    EXTENT = "XMIN YMIN XMAX YMAX"
+    POINT = "LON LAT"
+    OUT_FILE = "PATH"
+    OUT_RASTER = "FILE.tif"
+    OUT_LAYER = "FILE.gpkg"
+    OUT_FOLDER = "DIR"
+
+
+@dataclass(frozen=True)
+class Option:
+    """One input. Its flag is ``--name``, and its Processing id is the name in capitals.
+
+    ``parent`` is the table whose column it names. ``formats`` are an output file's extensions.
+    ``folder`` says that an output file may be a folder instead, for several results.
+    """
+
+    name: str
+    kind: Kind
+    label: str
+    help: str = ""
+    default: Any = None
+    required: bool = False
+    positional: bool = False
+    many: bool = False
+    advanced: bool = False
+    choices: Sequence[str] = ()
+    low: float | None = None
+    high: float | None = None
+    parent: str = ""
+    formats: Sequence[str] = ()
+    folder: bool = False
+
+    @property
+    def flag(self) -> str:
+        """Return the command line's spelling."""
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def id(self) -> str:
+        """Return Processing's spelling."""
+        return "OUTPUT" if self.name == "out" else self.name.upper()
+
+    @property
+    def explanation(self) -> str:
+        """Return the label and the help as sentences."""
+        return f"{self.label}. {self.help}".strip()
+
+
+@dataclass
+class Outcome:
+    """What a tool made: files, a table to show where no file was asked for, and an atlas."""
+
+    files: Sequence[Path] = ()
+    table: Rows | None = None
+    atlas: Path | None = None
+    lines: list[str] = field(default_factory=list)
+
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A command, which is also the Processing algorithm ``id``. Neither name may ever change."""
+
+    command: str
+    id: str
+    group: str
+    title: str
+    summary: str
+    options: Sequence[Option]
+    run: Callable[[Values], Outcome]
+
+
+def given(values: Values, *names: str, **renamed: str) -> Values:
+    """Return the options that the user set, as keyword arguments: ``keyword="option"``."""
+    pairs = {**{name: name for name in names}, **renamed}
+    return {
+        keyword: tuple(value) if isinstance(value, list) else value
+        for keyword, name in pairs.items()
+        if (value := values.get(name)) is not None and value != []
+    }
