@@ -1,7 +1,8 @@
 # Each target does its own set-up.
 BIN := .venv/bin
+DEBIAN13 ?= /var/cache/rain-raster/debian13
 
-.PHONY: demo test lint clean
+.PHONY: demo zip test test-qgis-3.40 lint screenshot clean
 
 .venv/.installed: pyproject.toml
 	scripts/make-venv.sh
@@ -15,15 +16,29 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/rain-raster demo --out demo
 
+zip:
+	python3 scripts/make_zip.py
+
 test: .venv/.dev
 	scripts/system-packages.sh
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The QGIS tests again, in a Debian 13 system of their own. Needs root.
+test-qgis-3.40: .venv/.dev
+	scripts/debian13-root.sh $(DEBIAN13)
+	QGIS_ROOT=$(DEBIAN13) $(BIN)/pytest tests/qgis
+
+screenshot: .venv/.dev
+	scripts/system-packages.sh
+	$(BIN)/python scripts/run_qgis.py scripts/screenshot.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/flake8 --max-line-length 100 --extend-ignore E203 qgis_plugin
+	$(BIN)/bandit --quiet --recursive qgis_plugin rain_raster
 
 clean:
 	rm -rf .venv demo dist build

@@ -121,7 +121,7 @@ class Atlas:
             if durations != [DAY]:
                 warn(message)
         if remark := point.remark(0, daily=True):
-            warn(f"{where}: {remark}.", ExtrapolationWarning)
+            warn(f"{remark[0].upper()}{remark[1:]}.", ExtrapolationWarning)
         durations = durations or ([DAY] if failure else usual_durations(rain))
         return point.tables(durations, check_return_periods(return_period_yr) or RETURN_PERIODS_YR)[
             0

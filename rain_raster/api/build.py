@@ -18,7 +18,7 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..idf.basefile import read_curves
 from ..idf.daily import published_curve
-from ..messages import advance, recording, stage
+from ..messages import advance, note, recording, stage
 from ..records.network import read_network, take_maxima
 from ..records.options import ReadOptions
 from ..records.series import YearRule
@@ -35,6 +35,8 @@ def _write(plan: Plan, out: PathLike, executor: Executor | None) -> Atlas:
         with stage(0.8, 1.0, tr("Writing the report")):
             write_report(Store(scratch), Path(out).resolve().name)
             advance(1.0)
+    if any(not is_atlas_file(str(path.relative_to(out))) for path in Path(out).rglob("*.tif")):
+        note(tr("The folder's other rasters were kept, but not made again from the new atlas."))
     return Atlas(out)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, some, stage, warn
 from ..parallel import map_ordered
+from ..records.layouts import free_columns
 from ..records.options import ReadOptions
 from ..records.places import check_count, coordinates, row_names, to_lonlat
 from ..records.strays import find_strays, same_spots
@@ -47,10 +49,20 @@ class _Job:
         return tile.window, bands
 
 
-def _read_points(table: Table, value: str | int, crs: str | None) -> tuple[Points, str]:
+def _value_column(table: Table, value: str | int | None) -> int:
+    if value is not None:
+        return table.locate(value)
+    if len(free := free_columns(table)) != 1:
+        message = tr("{name}: say which column to krige (--value).", name=table.name)
+        raise RainRasterError(f"{message} {table.listing()}")
+    table.remark(f"value = '{table.label(free[0])}'")
+    return free[0]
+
+
+def _read_points(table: Table, value: str | int | None, crs: str | None) -> tuple[Points, str]:
     """Return the usable points in the grid's CRS, saying which rows were left out and why."""
     check_count(table.name, len(table))
-    values, names = table.numbers(table.locate(value)), row_names(table)
+    values, names = table.numbers(_value_column(table, value)), row_names(table)
     x, y, own_crs = coordinates(table)
     info = backend().crs_info(own_crs)
     lon, lat = to_lonlat(x, y, own_crs) if info.geographic else transform(x, y, own_crs, LONLAT)
@@ -94,7 +106,7 @@ def _read_points(table: Table, value: str | int, crs: str | None) -> tuple[Point
 
 def krige(
     table: Any,
-    value: str | int,
+    value: str | int | None,
     out: PathLike,
     *,
     crs: str | None = None,
@@ -111,6 +123,8 @@ def krige(
 ) -> dict[str, Any]:
     """Krige a column of a table of points: the estimate in band 1, its variance in band 2.
 
+    ``value`` may be None if only one column could be meant.
+
     ``extent`` is (xmin, ymin, xmax, ymax) in the grid's CRS, which is ``crs``, else the points'
     own if that is in metres, else chosen. Return the model and its validation, as ``atlas.json``
     holds them for a field.
@@ -126,7 +140,7 @@ def krige(
     tags = {
         key: model[key] for key in ("model", "trend", "partial_sill", "range_m", "nugget", "fit")
     }
-    tags.update(title=value, kind="estimate")
+    tags.update(title=value or Path(out).stem, kind="estimate")
     bands = [Band(tr("estimate")), Band(tr("variance"))]
     tiles = input_tiles(grid, outline, dem if model["trend"] == "elevation" else None)
     lowest, total = np.inf, len(grid.tiles())

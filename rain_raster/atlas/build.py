@@ -142,7 +142,8 @@ def _write_rasters(
     absent.update(dict.fromkeys(_ZONE_RASTERS, not job.rain.bases))
     names = [name for name in UNITS if not absent.get(name)]
     files = {
-        folder / f"{n}.tif": ([Band(n, UNITS[n])], {"fit": plan.settings.fitting}) for n in names
+        folder / f"{n}.tif": ([Band(n, UNITS[n])], {"kind": n, "fit": plan.settings.fitting})
+        for n in names
     }
     counts: Counter[str] = Counter()
     ranges: dict[str, list[float]] = {}

@@ -73,7 +73,7 @@ def field_title(name: str) -> str:
         "pmp_hershfield": tr("24-hour PMP, Hershfield (mm)"),
         "pmp_synthetic": tr("24-hour PMP, synthetic (mm)"),
         "extrapolation": tr("Extrapolation"),
-    }[name]
+    }.get(name, name)
 
 
 def explain_extrapolation(flags: int) -> str:

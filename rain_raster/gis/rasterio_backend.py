@@ -183,7 +183,9 @@ class RasterioBackend:
             layer.rows, columns=layer.columns, geometry=shapes, crs=layer.crs
         )
         try:
-            frame.to_file(path, layer=layer.name)
+            # GeoPackage 1.4 makes QGIS 3.22 warn at every opening.
+            options = {"VERSION": "1.2"} if path.suffix.lower() == ".gpkg" else {}
+            frame.to_file(path, layer=layer.name, dataset_options=options)
         except (RuntimeError, ValueError) as error:
             raise OSError(str(error)) from error
 

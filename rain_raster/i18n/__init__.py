@@ -7,6 +7,7 @@ library to Qt, and one mechanism serves the command line, the reports and the pl
 from __future__ import annotations
 
 import json
+import string
 from pathlib import Path
 
 LANGUAGES = ("en", "es")
@@ -14,6 +15,13 @@ LANGUAGES = ("en", "es")
 _folders = [Path(__file__).parent]
 _language = "en"
 _catalogue: dict[str, str] = {}
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        """Group thousands with a space, since 10,700 is ten and a bit in Spanish."""
+        text = format(value, format_spec)
+        return text.replace(",", " ") if "," in format_spec else text
 
 
 def read_catalogue(path: Path) -> dict[str, str]:
@@ -57,4 +65,4 @@ def language() -> str:
 def tr(text: str, /, **values: object) -> str:
     """Translate a literal sentence, then fill in its named placeholders."""
     translated = _catalogue.get(text) or text
-    return translated.format(**values) if values else translated
+    return _Formatter().format(translated, **values) if values else translated

@@ -182,7 +182,7 @@ def _holds_values(table: Table, column: int) -> bool:
     return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells)
 
 
-def _free_columns(table: Table) -> list[int]:
+def free_columns(table: Table) -> list[int]:
     """Return the columns of numbers that have no other role."""
     return [
         column
@@ -195,7 +195,7 @@ def _free_columns(table: Table) -> list[int]:
 
 def _rain_columns(table: Table) -> dict[str | None, int]:
     """Return the one column of rain under None, or the column of each gauge under its name."""
-    named, free = table.candidates("depth"), _free_columns(table)
+    named, free = table.candidates("depth"), free_columns(table)
     by_row = table.find("station") is not None or table.find("name") is not None
     weather = bool(table.candidates("weather"))
     weak = bool(named) and table.roles[named[0]] == ("depth", 2) and len(free) > 1
@@ -315,7 +315,7 @@ def row_durations(table: Table, column: int) -> Array:
 
 def duration_columns(table: Table) -> dict[int, Duration]:
     """Return the columns whose headings are durations."""
-    free = _free_columns(table)
+    free = free_columns(table)
     found = {c: d for c in free if (d := duration_of(table.headings[c])) is not None}
     for column in found:
         if re.search(r"\b1 (d|day|dia)\b", plain(table.headings[column])):

@@ -10,9 +10,10 @@ from ..i18n import tr
 from ..messages import some, stage
 from ..records.screening import FLAGGED, PMP_ONLY, REJECTED
 from . import atlas_text as text
-from .geostat_figures import evidence, model_name, tails_figure, trend_name
+from .geostat_figures import evidence, tails_figure
 from .maps import Backdrop
 from .page import Page
+from .variograms import model_name, trend_name
 
 
 def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:

@@ -9,7 +9,7 @@ from ..atlas.store import Store
 from ..gis.backend import backend
 from ..i18n import tr
 from ..idf.daily import expected_error, method_name
-from .geostat_figures import model_name, trend_name
+from .variograms import model_name, trend_name
 
 SYMBOLS = {"mean": "μ (mm)", "sd": "σ (mm)", "mean_ln": "μ_ln", "sd_ln": "σ_ln"}
 Table = tuple[list[str], list[list[Any]]]

@@ -11,50 +11,28 @@ from ..arrays import Array
 from ..frequency.lmoments import lmoments
 from ..frequency.variates import normal_variate
 from ..geostat.points import Points
-from ..geostat.variogram import MODELS, Variogram
 from ..i18n import tr
 from .axes import label, legend, panels
 from .styles import LINES
-
-
-def model_name(model: str) -> str:
-    """Translate a variogram model's name."""
-    names = (tr("spherical"), tr("exponential"), tr("Gaussian"), tr("circular"))
-    return names[MODELS.index(model)]
-
-
-def trend_name(trend: str) -> str:
-    """Translate a trend's name."""
-    return {
-        "none": tr("no trend"),
-        "linear": tr("linear trend"),
-        "elevation": tr("elevation trend"),
-    }[trend]
+from .variograms import candidate_curves, trend_name
 
 
 def draw_variograms(axes: Any, field: dict[str, Any], trend: str, points: Points) -> None:
-    """Draw one trend's empirical variogram and candidates, from `FittedField.describe`.
-
-    The points hold the gauges' sampling noise, so REML's curves are raised by its mean.
-    """
+    """Draw one trend's empirical variogram and candidates."""
     lags = field["empirical"][trend]
-    noise = float(points.errors.mean()) if field["fit"] == "reml" else 0.0
     distance, pairs = np.array(lags["distance_m"]), np.array(lags["pairs"])
     axes.scatter(
         distance / 1000, lags["semivariance"], 8 + 30 * pairs / pairs.max(initial=1), "k", zorder=3
     )
-    along = np.linspace(1, 1.03 * distance.max(initial=2), 150)
-    for rank, candidate in enumerate(field["candidates"]):
-        if candidate["trend"] == trend:
-            variogram = Variogram(**candidate["variogram"])
-            name = model_name(variogram.model)
-            axes.plot(
-                along / 1000,
-                variogram.semivariance(along) + noise,
-                color=LINES[MODELS.index(variogram.model)],
-                linewidth=2.6 if rank == 0 else 1.0,
-                label=tr("{model} (chosen)", model=name) if rank == 0 else name,
-            )
+    for curve in candidate_curves(field, trend, points):
+        width = 2.6 if curve.chosen else 1.0
+        axes.plot(
+            curve.distance_km,
+            curve.semivariance,
+            color=curve.colour,
+            linewidth=width,
+            label=curve.label,
+        )
     axes.set_xlim(left=0)
     highest = max(max(each["semivariance"], default=0) for each in field["empirical"].values())
     axes.set_ylim(0, 1.35 * highest or 1)

@@ -54,14 +54,16 @@ def _raster_style(renderer: str) -> str:
     return f"{head}<pipe>{renderer}</pipe></qgis>\n"
 
 
-def graded_style(kind: str, unit: str, levels: Sequence[float]) -> str:
+def graded_style(kind: str, unit: str, levels: Sequence[float], *, open_ended: bool = False) -> str:
     """Return a QGIS style (QML) of classes between levels, with the unit in each label."""
     unit = {"1": "", "mm2": "mm²"}.get(unit, "" if unit.startswith("ln") else unit)
     tops = [*(f"{level!r}" for level in levels[1:-1]), "inf"]
+    labels = [f"{low:g} – {high:g}" for low, high in zip(levels, levels[1:])]
+    if open_ended:
+        labels[0], labels[-1] = f"≤ {levels[1]:g}", f"> {levels[-2]:g}"
     items = "".join(
-        f'<item value="{top}" color="{colour}" alpha="255" '
-        f'label="{low:g} – {high:g} {escape(unit)}"/>'
-        for low, high, top, colour in zip(levels, levels[1:], tops, spread(ramp(kind), len(tops)))
+        f'<item value="{top}" color="{colour}" alpha="255" label="{escape(f"{text} {unit}")}"/>'
+        for text, top, colour in zip(labels, tops, spread(ramp(kind), len(tops)))
     )
     return _raster_style(
         f'<rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" '

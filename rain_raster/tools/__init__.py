@@ -6,8 +6,19 @@ descriptions, so whatever one front end can do, the other can. Importing them lo
 
 from __future__ import annotations
 
+from ..i18n import tr
 from . import build, rasters
 from .spec import Tool
+
+
+def group_title(group: str) -> str:
+    """Return the name of a group of tools."""
+    return {
+        "records": tr("1. Gauge records"),
+        "atlas": tr("2. Atlas"),
+        "design": tr("3. Design rain"),
+        "risk": tr("4. Risk and publishing"),
+    }[group]
 
 
 def all_tools() -> list[Tool]:

@@ -83,7 +83,7 @@ def _atlas(values: Values) -> Outcome:
     from ..atlas.zone import Tolerances
     from ..parallel import cluster
 
-    envelope = values.get("envelope") or ["tucuman"]
+    envelope = " ".join(values.get("envelope") or ["tucuman"]).split()
     limits = {"distance_km": "max_distance", "height_m": "max_height_difference"}
     limits.update(annual_rain_mm="max_rain_difference", annual_rain_share="max_rain_share")
     settings = AtlasSettings(
@@ -101,7 +101,9 @@ def _atlas(values: Values) -> Outcome:
         variograms=_variograms(values),
         screening=common.screening(values),
         tolerances=Tolerances(**given(values, **limits)),
-        envelope=envelope[0] if len(envelope) == 1 else _pair(values, "envelope") or "",
+        envelope=envelope[0]
+        if len(envelope) == 1
+        else _pair({"envelope": envelope}, "envelope") or "",
         synthetic_curve=_pair(values, "synthetic_curve"),
         pmp_corrections=not values.get("no_pmp_corrections"),
     )
@@ -354,7 +356,13 @@ def tools() -> list[Tool]:
     fitted = tr("Fitted if left out.")
     krige = [
         Option("table", Kind.TABLE, tr("Points"), required=True, positional=True),
-        Option("value", Kind.COLUMN, tr("Column to krige"), required=True, parent="table"),
+        Option(
+            "value",
+            Kind.COLUMN,
+            tr("Column to krige"),
+            tr("May be left out if only one could be meant."),
+            parent="table",
+        ),
         *_grid_options(),
         Option("partial_sill", Kind.NUMBER, tr("Partial sill"), fitted, low=0, advanced=True),
         Option("nugget", Kind.NUMBER, tr("Nugget"), fitted, low=0, advanced=True),

@@ -258,13 +258,26 @@ def folder_option() -> Option:
 def durations_option(*, required: bool) -> Option:
     """Return the option of several durations."""
     forms = tr("Minutes, a form like 3h, or 'day' for the daily reading.")
-    return Option("duration", Kind.DURATION, tr("Durations"), forms, required=required, many=True)
+    return Option(
+        "duration",
+        Kind.DURATION,
+        tr("Durations"),
+        forms,
+        required=required,
+        many=True,
+        multiplies=True,
+    )
 
 
 def periods_option(*, required: bool) -> Option:
     """Return the option of several return periods."""
     return Option(
-        "return_period", Kind.NUMBER, tr("Return periods (years)"), required=required, many=True
+        "return_period",
+        Kind.NUMBER,
+        tr("Return periods (years)"),
+        required=required,
+        many=True,
+        multiplies=True,
     )
 
 

@@ -78,6 +78,7 @@ def tools() -> list[Tool]:
             default=["hershfield"],
             choices=("hershfield", "synthetic"),
             many=True,
+            multiplies=True,
         ),
         common.change_option(),
         out,

@@ -40,7 +40,8 @@ class Option:
     """One input. Its flag is ``--name``, and its Processing id is the name in capitals.
 
     ``parent`` is the table whose column it names. ``formats`` are an output file's extensions.
-    ``folder`` says that an output file may be a folder instead, for several results.
+    ``folder`` says that an output file may be a folder instead, for several results, and
+    ``multiplies`` that each of an option's values gives one.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Option:
     parent: str = ""
     formats: Sequence[str] = ()
     folder: bool = False
+    multiplies: bool = False
 
     @property
     def flag(self) -> str:
@@ -99,6 +101,11 @@ class Tool:
     summary: str
     options: Sequence[Option]
     run: Callable[[Values], Outcome]
+
+    def is_several(self, values: Values) -> bool:
+        """Tell whether these values ask for several results, which then need a folder."""
+        multiplying = (option.name for option in self.options if option.multiplies)
+        return any(len(set(values.get(name) or ())) > 1 for name in multiplying)
 
 
 def given(values: Values, *names: str, **renamed: str) -> Values:

@@ -1,0 +1,91 @@
+"""Running algorithms in the background for the dock, so that the window stays alive."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from rain_raster.i18n import tr
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.messages: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.messages.append(warning)
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.messages.append(error)
+
+
+class Runner(QObject):
+    """Runs one algorithm at a time. Starting another cancels the one before."""
+
+    busy = pyqtSignal(bool)
+    progressed = pyqtSignal(float)
+    said = pyqtSignal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._runs: list[tuple[Any, Any, _Feedback]] = []
+
+    @property
+    def running(self) -> bool:
+        """Tell whether any algorithm has yet to finish."""
+        return bool(self._runs)
+
+    def run(
+        self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any]], None]
+    ) -> None:
+        """Start one of our algorithms, and call ``then`` with its results if it succeeds."""
+        self.cancel()
+        context, feedback = QgsProcessingContext(), _Feedback()
+        context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"rain_raster:{name}")
+        task = QgsProcessingAlgRunnerTask(
+            algorithm, {**parameters, "LOAD": False}, context, feedback
+        )
+        run = (task, context, feedback)
+
+        def finished(succeeded: bool, results: dict[str, Any]) -> None:
+            if run not in self._runs:  # the plugin was unloaded meanwhile
+                return
+            self._runs.remove(run)
+            self.busy.emit(self.running)
+            if succeeded:
+                then(results)
+            if feedback.isCanceled() and not succeeded:
+                self.said.emit(
+                    "" if self.running else tr("Cancelled. Nothing was left half written.")
+                )
+            elif feedback.messages:
+                self.said.emit("\n".join(feedback.messages))
+
+        task.executed.connect(finished)
+        feedback.progressChanged.connect(self.progressed)
+        self._runs.append(run)
+        self.said.emit("")
+        self.progressed.emit(0)
+        self.busy.emit(True)
+        QgsApplication.taskManager().addTask(task)
+
+    def cancel(self) -> None:
+        """Ask what is running to stop."""
+        for task, _, _ in self._runs:
+            task.cancel()
+
+    def stop(self) -> None:
+        """Cancel, and wait, since a running algorithm needs its context."""
+        self.cancel()
+        while self._runs:
+            QgsApplication.processEvents()

@@ -1,0 +1,222 @@
+"""The variogram view: change a field's model, watch its validation, and rebuild with it."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout
+
+from rain_raster.api.atlas import Atlas, store_of
+from rain_raster.atlas.plan import Plan
+from rain_raster.atlas.store import field_title
+from rain_raster.errors import Cancelled, RainRasterError
+from rain_raster.geostat.points import TRENDS
+from rain_raster.geostat.selection import VariogramChoice, fit_field
+from rain_raster.geostat.variogram import MODELS
+from rain_raster.i18n import tr
+from rain_raster.messages import feedback
+from rain_raster.records.statistics import FIELDS
+from rain_raster.report.styles import LINES
+from rain_raster.report.variograms import candidate_curves, model_name, trend_name
+
+from .chart import DOTS, LINE, Chart, Trace
+from .widgets import Grid, Message, button, choices, row
+
+if TYPE_CHECKING:
+    from .dock import Dock
+
+_NUMBERS = {"partial_sill": 1.0, "range_m": 1000.0, "nugget": 1.0}
+"""The parameters, each with the size of the unit that it is typed in."""
+
+
+class VariogramDialog(QDialog):
+    """A blank box is fitted, and shows the fitted value in grey."""
+
+    def __init__(self, dock: Dock, atlas: Atlas) -> None:
+        super().__init__(dock)
+        self._dock, self._atlas, self._plan = dock, atlas, Plan.of_atlas(store_of(atlas))
+        self._choices = dict(self._plan.settings.variograms)
+        self._tasks: list[Any] = []
+        self.setWindowTitle(tr("Variograms of {name}", name=atlas.folder.name))
+        automatic = [(tr("automatic"), None)]
+        self.field = choices((field_title(name), name) for name in FIELDS)
+        self.fit = choices(
+            [(tr("restricted likelihood (reml)"), "reml"), (tr("least squares (wls)"), "wls")]
+        )
+        self.fit.setCurrentIndex(self.fit.findData(self._plan.settings.fitting))
+        self.model = choices(automatic + [(model_name(name), name) for name in MODELS])
+        self.trend = choices(automatic + [(trend_name(name), name) for name in TRENDS])
+        self.numbers = {name: QLineEdit() for name in _NUMBERS}
+        self.chart, self.scatter, self.table, self.message = Chart(), Chart(), Grid(), Message()
+        self.rebuild = button(tr("Rebuild the atlas with these choices"), self._rebuild)
+        self._lay_out()
+        self.field.activated.connect(self._select_field)
+        for box in (self.fit, self.model, self.trend):
+            box.activated.connect(self.refit)
+        for box in self.numbers.values():
+            box.editingFinished.connect(self.refit)
+        self._select_field()
+
+    def _lay_out(self) -> None:
+        form, top = QFormLayout(), QHBoxLayout()
+        labels = (
+            tr("Field"),
+            tr("Variogram fit"),
+            tr("Model"),
+            tr("Trend"),
+            tr("Partial sill"),
+            tr("Range (km)"),
+            tr("Nugget"),
+        )
+        for label, box in zip(
+            labels, (self.field, self.fit, self.model, self.trend, *self.numbers.values())
+        ):
+            form.addRow(label, box)
+        form.addRow(Message(tr("Type a value to fix it. A blank box is fitted.")))
+        top.addLayout(form)
+        top.addWidget(self.table, 1)
+        close = button(tr("Close"), self.close)
+        for each in (self.rebuild, close):
+            each.setAutoDefault(False)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top)
+        layout.addLayout(row(self.chart, self.scatter), 1)
+        layout.addWidget(self.message)
+        layout.addLayout(row(self.rebuild, close))
+        self.resize(860, 620)
+
+    @property
+    def fitting(self) -> bool:
+        """Tell whether a fit is still running."""
+        return bool(self._tasks)
+
+    def _select_field(self) -> None:
+        name = self.field.currentData()
+        choice = self._choices.get(name, VariogramChoice())
+        self.model.setCurrentIndex(max(self.model.findData(choice.model), 0))
+        self.trend.setCurrentIndex(max(self.trend.findData(choice.trend), 0))
+        for key, unit in _NUMBERS.items():
+            self.numbers[key].setText(
+                f"{choice.fixed[key] / unit:g}" if key in choice.fixed else ""
+            )
+        settings, gauges = self._plan.settings, self._plan.gauges
+        if (
+            choice == settings.variograms.get(name, VariogramChoice())
+            and self.fit.currentData() == settings.fitting
+        ):
+            self.stop()
+            self._show(
+                self._atlas.metadata["fields"][name], gauges[f"{name}_residual"][gauges.used(name)]
+            )
+        else:
+            self.refit()
+
+    def refit(self) -> None:
+        """Fit and validate the choice in the background."""
+        self.stop()
+        self.rebuild.setEnabled(False)
+        name, fit = self.field.currentData(), self.fit.currentData()
+        try:
+            typed = {key: box.text().strip().replace(",", ".") for key, box in self.numbers.items()}
+            fixed = {key: float(text) * _NUMBERS[key] for key, text in typed.items() if text}
+            choice = VariogramChoice(self.model.currentData(), self.trend.currentData(), **fixed)
+        except (ValueError, RainRasterError) as error:
+            self.message.say(
+                tr("A box holds no number.") if isinstance(error, ValueError) else str(error)
+            )
+            return
+
+        def work(task: Any) -> Any:
+            def progress(*_: object) -> None:
+                if task.isCanceled():
+                    raise Cancelled
+
+            with feedback(progress=progress):
+                points, neighbours = self._plan.gauges.points(name), self._plan.settings.neighbours
+                return [fit_field(points, fit=fit, choice=choice, neighbours=neighbours)]
+
+        def finished(error: Exception | None, result: Any = None) -> None:
+            if task not in self._tasks:
+                return
+            self._tasks.remove(task)
+            if error is None:
+                self._choices[name] = choice
+                self._show(result[0].describe(), result[0].errors)
+            else:
+                self.message.say(str(error))
+
+        task = QgsTask.fromFunction(tr("Fitting variograms"), work, on_finished=finished)
+        self._tasks.append(task)
+        self.message.say(tr("Fitting variograms"))
+        QgsApplication.taskManager().addTask(task)
+
+    def stop(self) -> None:
+        """Cancel the running fit, and ignore its result."""
+        while self._tasks:
+            self._tasks.pop().cancel()
+
+    def _show(self, field: dict[str, Any], errors: Any) -> None:
+        name = self.field.currentData()
+        points, lags = self._plan.gauges.points(name), field["empirical"][field["trend"]]
+        for key, unit in _NUMBERS.items():
+            self.numbers[key].setPlaceholderText(f"{field[key] / unit:.4g}")
+        traces = [
+            Trace(
+                curve.distance_km.tolist(),
+                curve.semivariance.tolist(),
+                curve.colour,
+                LINE,
+                curve.label,
+                3 if curve.chosen else 1,
+            )
+            for curve in candidate_curves(field, field["trend"], points)
+        ]
+        dots = Trace(
+            [d / 1000 for d in lags["distance_m"]], lags["semivariance"], "black", DOTS, width=6
+        )
+        self.chart.plot(
+            [*traces, dots, Trace([0], [0], "white")], tr("Distance (km)"), tr("Semivariance")
+        )
+        ends = [float(points.value.min()), float(points.value.max())]
+        pairs = Trace(
+            points.value.tolist(),
+            np.subtract(points.value, errors).tolist(),
+            LINES[0],
+            DOTS,
+            tr("Leave-one-out validation"),
+            4,
+        )
+        self.scatter.plot(
+            [pairs, Trace(ends, ends, "black", width=1)], tr("Observed"), tr("Predicted")
+        )
+        both = (self._atlas.metadata["fields"][name], field)
+        rows: dict[str, Any] = {
+            tr("Model"): [model_name(each["model"]) for each in both],
+            tr("Trend"): [trend_name(each["trend"]) for each in both],
+        }
+        for label, key in (("ME", "me"), ("RMSE", "rmse"), ("MSDR", "msdr"), ("r", "r")):
+            rows[label] = [
+                "–" if (v := each["validation"][key]) is None else f"{v:.4g}" for each in both
+            ]
+        self.table.fill([tr("In the atlas"), tr("This choice")], rows)
+        self.message.say()
+        self.rebuild.setEnabled(True)
+
+    def _rebuild(self) -> None:
+        entries = []
+        for name, choice in self._choices.items():
+            parts = {
+                "trend": "auto",
+                **{k.removesuffix("_m"): v for k, v in asdict(choice).items() if v is not None},
+            }
+            entries.append(f"{name}:" + ",".join(f"{key}={value}" for key, value in parts.items()))
+        parameters = {
+            "ATLAS": str(self._atlas.folder),
+            "FIT": self.fit.currentData(),
+            "VARIOGRAM": entries,
+        }
+        self._dock.runner.run("rebuild_atlas", parameters, lambda _: None)
+        self.close()

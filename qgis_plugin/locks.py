@@ -1,0 +1,108 @@
+"""Letting go of open layers while their files are replaced, since Windows locks open files."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsDataProvider, QgsMapLayerStyle, QgsProject, QgsProviderRegistry
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, pyqtSignal, pyqtSlot
+from qgis.utils import iface
+
+from rain_raster.errors import RainRasterError
+from rain_raster.i18n import tr
+
+_PATIENCE_S = 10.0
+
+
+def file_of(layer: Any) -> Path | None:
+    """Return the file that a layer reads, if it reads one."""
+    path = (
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    )
+    return Path(path).resolve() if path else None
+
+
+class FileLocks(QObject):
+    """Lives in the main thread, where layers may be touched, and serves the algorithms' threads."""
+
+    replaced = pyqtSignal(str)
+    _requested = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._requested.connect(self._serve)
+
+    @pyqtSlot(object)
+    def _serve(self, work: Callable[[], None]) -> None:
+        work()
+
+    def _in_main_thread(self, work: Callable[[], None]) -> None:
+        done = threading.Event()
+
+        def run() -> None:
+            try:
+                work()
+            finally:
+                done.set()
+
+        self._requested.emit(run)
+        done.wait(_PATIENCE_S)  # not for ever: the main thread may itself be waiting for us
+
+    @contextmanager
+    def released(self, path: Path) -> Iterator[None]:
+        """Close the project's layers at or under a path during the block, then reopen them."""
+        if not path.exists():
+            yield
+            return
+        path = path.resolve()
+        closed: list[tuple[str, str, str, Any]] = []
+        edited: list[str] = []
+
+        def close() -> None:
+            layers = [
+                layer
+                for layer in QgsProject.instance().mapLayers().values()
+                if (file := file_of(layer)) and path in (file, *file.parents)
+            ]
+            edited.extend(layer.name() for layer in layers if layer.isEditable())
+            if layers and iface is not None:
+                iface.mapCanvas().waitWhileRendering()
+            for layer in [] if edited else layers:
+                style = QgsMapLayerStyle()
+                style.readFromLayer(layer)
+                closed.append((layer.id(), layer.source(), layer.providerType(), style))
+                _point_at(layer, "", layer.providerType())
+            if closed:  # the last drawing of the map holds its files until Qt deletes it
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+        def reopen() -> None:
+            from .loading import restyle
+
+            for layer_id, source, provider, style in closed:
+                if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
+                    _point_at(layer, source, provider)
+                    style.writeToLayer(layer)
+                    restyle(layer)
+            self.replaced.emit(str(path))
+
+        self._in_main_thread(close)
+        if edited:
+            raise RainRasterError(
+                tr(
+                    "The layer {name} is being edited. Stop editing it, and run again.",
+                    name=edited[0],
+                )
+            )
+        try:
+            yield
+        finally:
+            self._in_main_thread(reopen)
+
+
+def _point_at(layer: Any, source: str, provider: str) -> None:
+    layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
+    layer.triggerRepaint()

@@ -1,0 +1,99 @@
+"""What QGIS loads and unloads."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.utils import iface
+
+from rain_raster.files import set_replace_guard
+
+from .environment import NAME, follow_locale, icon, make_ready, missing_packages
+from .locks import FileLocks
+from .processing.provider import Provider
+
+if TYPE_CHECKING:
+    from .gui.dock import Dock
+
+PROJECT_ENTRY = ("rain_raster", "atlas")
+
+
+class RainRasterPlugin:
+    """The provider, and a dock that is made only when it is first wanted."""
+
+    def __init__(self) -> None:
+        self.dock: Dock | None = None
+        self._provider: Provider | None = None
+        self._action: Any = None
+        follow_locale()
+        self._locks = FileLocks()
+
+    def initProcessing(self) -> None:
+        """Register the algorithms."""
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+            set_replace_guard(self._locks.released)
+
+    def initGui(self) -> None:
+        """Add the button that opens the dock."""
+        from qgis.PyQt.QtWidgets import QAction
+
+        self.initProcessing()
+        self._action = QAction(icon(), NAME, iface.mainWindow())
+        self._action.setObjectName("rainRasterAction")
+        self._action.triggered.connect(self.show_dock)
+        iface.addToolBarIcon(self._action)
+        iface.addPluginToRasterMenu(NAME, self._action)
+        iface.projectRead.connect(self._follow_project)
+        self._follow_project()
+
+    def show_dock(self) -> Dock | None:
+        """Show the dock, or say what this QGIS lacks."""
+        if problem := missing_packages():
+            iface.messageBar().pushCritical(NAME, problem)
+            return None
+        if self.dock is None:
+            make_ready()
+            from .gui.dock import Dock
+
+            self.dock = Dock(PROJECT_ENTRY)
+            self._locks.replaced.connect(self.dock.refresh)
+            iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            width = 70 * self.dock.fontMetrics().averageCharWidth()  # room for the whole table
+            iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
+        self.dock.show()
+        self.dock.raise_()
+        return self.dock
+
+    def _follow_project(self) -> None:
+        project = QgsProject.instance()
+        folder = project.readEntry(*PROJECT_ENTRY)[0]
+        if folder and (dock := self.show_dock()):
+            dock.open_atlas(project.readPath(folder), add_layers=False)
+
+    def unload(self) -> None:
+        """Take away all that was added."""
+        if self.dock is not None:
+            self.dock.shut_down()
+            iface.removeDockWidget(self.dock)
+            sip.delete(self.dock)
+            self.dock = None
+        if self._action is not None:
+            iface.projectRead.disconnect(self._follow_project)
+            iface.removeToolBarIcon(self._action)
+            iface.removePluginRasterMenu(NAME, self._action)
+            sip.delete(self._action)
+            self._action = None
+        if self._provider is not None and not sip.isdeleted(self._provider):
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        self._provider = None
+        set_replace_guard(None)
+        # QGIS forgets only the modules named in an import, so our subpackages would go stale.
+        for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+            if hasattr(sys.modules[name], "__path__"):
+                del sys.modules[name]

@@ -1,0 +1,172 @@
+"""One of the library's tools as a Processing algorithm."""
+
+from __future__ import annotations
+
+import re
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputMultipleLayers,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from rain_raster import messages
+from rain_raster.errors import Cancelled, RainRasterError
+from rain_raster.i18n import tr
+from rain_raster.tools import group_title
+from rain_raster.tools.spec import Kind, Outcome, Tool, Values
+
+from ..environment import icon, make_ready, missing_packages
+from .parameters import LOAD, definitions
+
+if TYPE_CHECKING:
+    from ..loading import Entry
+
+FILES, REPORT = "FILES", "REPORT"
+_waiting: dict[Path, _Settler] = {}
+"""QGIS keeps no Python reference to a post-processor, so they are kept here."""
+
+
+class _Settler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, entry: Entry) -> None:
+        super().__init__()
+        self._entry = entry
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        from ..loading import settle
+
+        settle(layer, self._entry, context.project())
+
+
+class ToolAlgorithm(QgsProcessingAlgorithm):
+    """Every algorithm. Besides its output, it gives FILES, all that it wrote, and any REPORT."""
+
+    def __init__(self, tool: Tool) -> None:
+        super().__init__()
+        self._tool = tool
+        self._out = next(option for option in tool.options if option.name == "out")
+
+    def createInstance(self) -> ToolAlgorithm:
+        return ToolAlgorithm(self._tool)
+
+    def name(self) -> str:
+        return self._tool.id
+
+    def displayName(self) -> str:
+        return self._tool.title
+
+    def groupId(self) -> str:
+        return self._tool.group
+
+    def group(self) -> str:
+        return group_title(self._tool.group)
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def shortHelpString(self) -> str:
+        lines = [
+            f"<p><b>{escape(o.label)}.</b> {escape(o.help)}</p>"
+            for o in self._tool.options
+            if o.help and not o.advanced
+        ]
+        return f"<p>{escape(self._tool.summary)}</p>{''.join(lines)}"
+
+    def canExecute(self) -> tuple[bool, str]:
+        problem = missing_packages()
+        return not problem, problem
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in definitions(self._tool):
+            self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputMultipleLayers(FILES, tr("All files written")))
+        self.addOutput(QgsProcessingOutputHtml(REPORT, tr("Report")))
+
+    def _in_our_words(self, message: str) -> str:
+        """Name the dialog's boxes where the library names the command line's flags."""
+        labels = {option.flag: f"“{option.label}”" for option in self._tool.options}
+        return re.sub(r"--[a-z][a-z-]*", lambda flag: labels.get(flag[0], flag[0]), message)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        def progress(share: float, label: str) -> None:
+            if feedback.isCanceled():
+                raise Cancelled(tr("Cancelled. Nothing was left half written."))
+            if 100 * share > feedback.progress():
+                feedback.setProgress(100 * share)
+            if label and label not in steps:
+                steps.add(label)
+                feedback.setProgressText(label)
+
+        steps: set[str] = set()
+        try:
+            make_ready()
+            from .values import Reader
+
+            with messages.feedback(
+                progress=progress,
+                warning=lambda text: feedback.pushWarning(self._in_our_words(text)),
+                note=feedback.pushInfo,
+            ):
+                values = Reader(self, parameters, context).values(self._tool)
+                chosen = values["out"]
+                outcome = self._tool.run({**values, "out": self._destination(values)})
+        except (RainRasterError, OSError) as error:
+            raise QgsProcessingException(self._in_our_words(str(error))) from None
+        for line in [
+            *outcome.lines,
+            *(outcome.table.to_csv().splitlines() if outcome.table else []),
+        ]:
+            feedback.pushInfo(line)
+        if self._out.kind in (Kind.OUT_RASTER, Kind.OUT_LAYER):
+            wanted = context.willLoadLayerOnCompletion(chosen)
+        else:
+            wanted = self.parameterAsBoolean(parameters, LOAD, context)
+        if wanted and context.project():
+            self._load_later(outcome, chosen, context)
+        feedback.setProgress(100)
+        return self._results(outcome, chosen)
+
+    def _destination(self, values: Values) -> Any:
+        """Return where to write. Several results go into a folder named like the chosen file."""
+        if self._out.folder and self._tool.is_several(values):
+            return str(Path(values["out"]).with_suffix(""))
+        return values["out"]
+
+    def _results(self, outcome: Outcome, chosen: str | None) -> dict[str, Any]:
+        files = [str(path) for path in outcome.files]
+        main = outcome.atlas or chosen
+        if (
+            self._out.kind is not Kind.OUT_FOLDER
+            and files
+            and Path(chosen or "") not in outcome.files
+        ):
+            main = files[0]
+        reports = [name for name in files if name.endswith(".html")]
+        return {
+            self._out.id: main and str(main),
+            FILES: files,
+            **({REPORT: reports[0]} if reports else {}),
+        }
+
+    def _load_later(self, outcome: Outcome, chosen: str | None, context: Any) -> None:
+        from ..loading import entries_of
+
+        pending = context.layersToLoadOnCompletion()
+        if chosen in pending:
+            context.setLayersToLoadOnCompletion({k: v for k, v in pending.items() if k != chosen})
+        for entry in entries_of(outcome):
+            details = QgsProcessingContext.LayerDetails(entry.path.stem, context.project(), FILES)
+            context.addLayerToLoadOnCompletion(str(entry.path), details)
+            _waiting[entry.path] = _Settler(entry)
+            context.layerToLoadOnCompletionDetails(str(entry.path)).setPostProcessor(
+                _waiting[entry.path]
+            )

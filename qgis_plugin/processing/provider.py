@@ -1,0 +1,37 @@
+"""The ``rain_raster`` provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from rain_raster.tools import all_tools
+
+from ..environment import NAME, icon
+from .algorithm import ToolAlgorithm
+
+
+class Provider(QgsProcessingProvider):
+    """One algorithm for each of the library's tools."""
+
+    def id(self) -> str:
+        return "rain_raster"
+
+    def name(self) -> str:
+        return NAME
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def loadAlgorithms(self) -> None:
+        for tool in all_tools():
+            self.addAlgorithm(ToolAlgorithm(tool))
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif"]
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg", "geojson", "shp"]
+
+    def supportsNonFileBasedOutput(self) -> bool:
+        return False

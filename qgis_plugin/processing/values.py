@@ -1,0 +1,200 @@
+"""What was given for Processing parameters, as the values that a tool takes."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from rain_raster.errors import RainRasterError
+from rain_raster.gis.backend import Geometry, Layer
+from rain_raster.i18n import tr
+from rain_raster.messages import advance
+from rain_raster.records.sources import GIS_FILES
+from rain_raster.tools.spec import Kind, Option, Tool, Values
+
+from .parameters import COLUMNS, file_id
+
+
+def crs_text(crs: Any) -> str | None:
+    """Return a CRS in a form that the library reads."""
+    if not crs.isValid():
+        return None
+    if crs.authid().startswith("EPSG:"):
+        return str(crs.authid())
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def geojson(geometry: Any) -> Geometry | None:
+    """Return a QGIS geometry, with any curves made straight."""
+    if geometry.isNull() or geometry.isEmpty():
+        return None
+    straight = QgsGeometry(geometry)
+    straight.convertToStraightSegment()
+    return dict(json.loads(straight.asJson(17)))
+
+
+def _is_unset(value: Any) -> bool:
+    return (
+        value is None
+        or value == ""
+        or value == []
+        or (hasattr(value, "isNull") and hasattr(value, "typeName") and value.isNull())
+    )
+
+
+def _attribute(value: Any) -> Any:
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate) or None
+    return value if isinstance(value, (str, int, float)) else None
+
+
+def _layer(source: Any) -> Layer:
+    layer = Layer(source.sourceName(), crs_text(source.sourceCrs()), source.fields().names(), [])
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for number, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked)):
+        if number % 2000 == 0:
+            advance(0.0)
+        layer.rows.append([_attribute(value) for value in feature.attributes()])
+        layer.geometries.append(geojson(feature.geometry()))
+    return layer
+
+
+def _split(option: Option, given: Any) -> list[Any]:
+    if isinstance(given, (list, tuple)):
+        words = [str(word) for word in given]
+    elif option.kind in (Kind.TEXT, Kind.FILE, Kind.TABLE):
+        words = [word.strip() for word in str(given).split(";") if word.strip()]
+    else:  # "3 h" stays whole; "30 day" is two durations
+        words = re.findall(r"[^\s,;]+(?: +(?:min|h)\w*)?", str(given))
+    try:
+        return [
+            {Kind.NUMBER: float, Kind.INTEGER: int}.get(option.kind, str)(word) for word in words
+        ]
+    except ValueError:
+        raise RainRasterError(
+            tr(
+                "{label}: '{text}' is not a list of numbers. Write it like 10; 25; 100.",
+                label=option.label,
+                text=given,
+            )
+        ) from None
+
+
+class Reader:
+    """Reads one run's parameters."""
+
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+
+    def _as(self, kind: str, name: str, *more: Any) -> Any:
+        return getattr(self._algorithm, f"parameterAs{kind}")(
+            self._parameters, name, self._context, *more
+        )
+
+    def _raw(self, name: str) -> Any:
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self._context.expressionContext())[0]
+        return None if _is_unset(value) else value
+
+    def _source(self, option: Option) -> Any:
+        given = self._raw(option.id)
+        if option.kind is Kind.TABLE:
+            files = _split(option, self._raw(file_id(option)) or [])
+            if files:  # the layer box picks a layer by itself, so a file is what was meant
+                return files if option.many else files[0]
+            if (
+                isinstance(given, str)
+                and os.path.exists(given)
+                and Path(given).suffix.lower() not in GIS_FILES
+            ):
+                return given
+        if given is None and not option.required:
+            return None
+        source = None if given is None else self._as("Source", option.id)
+        if source is None:
+            raise RainRasterError(
+                tr("{label}: choose a layer or a file that can be opened.", label=option.label)
+            )
+        return _layer(source)
+
+    def _raster(self, option: Option) -> str:
+        layer = self._as("RasterLayer", option.id)
+        if (
+            layer is None
+            or layer.providerType() != "gdal"
+            or layer.crs() != layer.dataProvider().crs()
+        ):
+            raise RainRasterError(
+                tr(
+                    "{label}: choose a raster file that holds its own CRS. Export the layer to a "
+                    "GeoTIFF first.",
+                    label=option.label,
+                )
+            )
+        return str(layer.source())
+
+    def _extent(self, option: Option, values: Values) -> list[float]:
+        values["crs"] = values.get("crs") or crs_text(self._as("ExtentCrs", option.id))
+        box = self._as("Extent", option.id, QgsCoordinateReferenceSystem(values["crs"] or ""))
+        return [box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()]
+
+    def _value(self, option: Option, values: Values) -> Any:
+        kind, given = option.kind, self._raw(option.id)
+        if kind in (Kind.TABLE, Kind.LAYER):
+            return self._source(option)
+        if given is None:
+            return None
+        if option.many:
+            return _split(option, given)
+        if kind is Kind.RASTER:
+            return self._raster(option)
+        if kind is Kind.CRS:
+            return crs_text(self._as("Crs", option.id)) or (
+                given if isinstance(given, str) else None
+            )
+        if kind is Kind.EXTENT:
+            return self._extent(option, values)
+        if kind is Kind.POINT:
+            point = self._as("Point", option.id, QgsCoordinateReferenceSystem("EPSG:4326"))
+            return [point.x(), point.y()]
+        readers = {Kind.NUMBER: "Double", Kind.INTEGER: "Int", Kind.FLAG: "Boolean"}
+        readers.update(dict.fromkeys((Kind.OUT_RASTER, Kind.OUT_LAYER), "OutputLayer"))
+        readers.update(dict.fromkeys((Kind.OUT_FILE, Kind.OUT_FOLDER), "FileOutput"))
+        return self._as(readers.get(kind, "String"), option.id)
+
+    def values(self, tool: Tool) -> Values:
+        """Return the value of each option, None where it was left out."""
+        values: Values = {}
+        for option in tool.options:
+            values[option.name] = self._value(option, values)
+        columns = {
+            o.name.removesuffix("_column"): o.name for o in tool.options if o.kind is Kind.COLUMN
+        }
+        for entry in filter(str.strip, str(self._raw(COLUMNS) or "").split(";")):
+            role, _, column = (part.strip() for part in entry.partition("="))
+            if role not in columns or not column:
+                raise RainRasterError(
+                    tr(
+                        "'{entry}' names no column. Write role=column, with one of: {roles}.",
+                        entry=entry,
+                        roles=", ".join(columns),
+                    )
+                )
+            values[columns[role]] = column
+        for option in tool.options:
+            if option.required and values[option.name] is None:
+                raise RainRasterError(tr("{label}: this is needed.", label=option.label))
+        return values

@@ -1,0 +1,71 @@
+"""Working the real QGIS window as a user would."""
+
+import os
+import time
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.utils import iface, plugins
+
+PLUGIN = "rain_raster_qgis"
+ROOT = Path(__file__).parents[3]
+SAMPLE = ROOT / "sample_layers"
+DATA = ROOT.parent / "shared" / "data"
+WORK = Path(os.environ["WORK"])
+
+
+def wait(condition, seconds=600):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        QgsApplication.processEvents()
+        time.sleep(0.003)
+    QgsApplication.processEvents()
+
+
+def settle(dock):
+    wait(lambda: not dock.runner.running)
+
+
+def press(button):
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def pick(box, text):
+    index = box.findText(text) if box.findData(text) < 0 else box.findData(text)
+    assert index >= 0, text
+    box.setCurrentIndex(index)
+    box.activated.emit(index)
+
+
+def click_map(lon, lat, button=Qt.MouseButton.LeftButton):
+    canvas = iface.mapCanvas()
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    transform = QgsCoordinateTransform(
+        degrees, canvas.mapSettings().destinationCrs(), QgsProject.instance()
+    )
+    pixel = canvas.getCoordinateTransform().transform(transform.transform(QgsPointXY(lon, lat)))
+    QTest.mouseClick(canvas.viewport(), button, pos=QPoint(round(pixel.x()), round(pixel.y())))
+
+
+def open_sample():
+    QgsProject.instance().clear()
+    dock = plugins[PLUGIN].show_dock()
+    press(dock.sample)
+    settle(dock)
+    assert dock.atlas, dock.message.text()
+    return dock
+
+
+def picture(widget, path):
+    end = time.monotonic() + 1
+    wait(lambda: time.monotonic() > end and not iface.mapCanvas().isDrawing())
+    assert widget.grab().save(str(path))

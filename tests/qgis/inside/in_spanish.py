@@ -1,0 +1,21 @@
+"""Run in a QGIS whose locale is Spanish."""
+
+from driving import WORK, click_map, open_sample, picture
+from qgis.core import QgsApplication
+from qgis.utils import iface
+
+
+def main(plugin):
+    dock = open_sample()
+    click_map(-65.8, -26.8)
+    assert "fuera de la zona de transposición" in dock.point.message.text()
+    click_map(-65.2, -26.9)
+    picture(iface.mainWindow(), WORK / "spanish.png")
+    assert dock.sample.text() == "Abrir el ejemplo"
+    assert (
+        QgsApplication.processingRegistry().algorithmById("rain_raster:build_atlas").displayName()
+        == "Construir un atlas"
+    )
+    assert "Zona de transposición" in (dock.atlas.folder / "report.html").read_text(
+        encoding="utf-8"
+    )

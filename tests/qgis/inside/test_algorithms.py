@@ -1,0 +1,178 @@
+import json
+import shutil
+
+import processing
+import pytest
+from driving import SAMPLE, WORK, wait
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtWidgets import QWidget
+
+CASES = json.loads((WORK / "cases.json").read_text(encoding="utf-8"))
+REGISTRY = QgsApplication.processingRegistry()
+ATLAS = str(WORK / "cli/build_atlas")
+
+
+@pytest.fixture(autouse=True)
+def _empty_project():
+    QgsProject.instance().clear()
+
+
+def in_background(name, parameters, feedback=None):
+    context, feedback, ended = QgsProcessingContext(), feedback or QgsProcessingFeedback(), []
+    context.setProject(QgsProject.instance())
+    task = QgsProcessingAlgRunnerTask(
+        REGISTRY.algorithmById(f"rain_raster:{name}"), parameters, context, feedback
+    )
+    task.executed.connect(lambda ok, results: ended.append(ok))
+    QgsApplication.taskManager().addTask(task)
+    wait(lambda: ended)
+    return ended[0], feedback
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_runs_twice_and_in_the_background(name):
+    for _ in range(2):
+        assert processing.run(f"rain_raster:{name}", CASES[name])["FILES"]
+    succeeded, feedback = in_background(name, CASES[name])
+    assert succeeded and feedback.progress() == 100, feedback.textLog()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_has_help_and_opens_in_the_toolbox_and_in_batch_mode(name):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = REGISTRY.createAlgorithmById(f"rain_raster:{name}")
+    assert algorithm.shortHelpString() and all(p.help() for p in algorithm.parameterDefinitions())
+    for dialog in (
+        processing.createAlgorithmDialog(algorithm.id()),
+        BatchAlgorithmDialog(algorithm.create()),
+    ):
+        dialog.show()
+        assert len(dialog.findChildren(QWidget)) > 20
+        dialog.close()
+
+
+def gauges():
+    source = f"{(SAMPLE / 'gauges.csv').as_uri()}?delimiter=,&xField=lon&yField=lat&crs=EPSG:4326"
+    return QgsProject.instance().addMapLayer(QgsVectorLayer(source, "gauges", "delimitedtext"))
+
+
+def test_the_dialog_as_it_opens_builds_a_styled_and_grouped_atlas(tmp_path):
+    gauges()
+    dialog = processing.createAlgorithmDialog(
+        "rain_raster:build_atlas", {"CELL_SIZE": 6000, "OUTPUT": str(tmp_path / "a")}
+    )
+    dialog.show()
+    dialog.runButton().click()
+    wait(dialog.results, 120)
+    dialog.close()
+    group = QgsProject.instance().layerTreeRoot().findGroup("Atlas: a")
+    layers = [node.layer() for node in group.findLayers()]
+    assert len(layers) == len(QgsProject.instance().layerTreeRoot().findLayers()) - 1 == 9
+    assert layers[0].labelsEnabled() and layers[0].name() == "Gauges"
+    (shown,) = [layer for layer in group.checkedLayers() if isinstance(layer, QgsRasterLayer)]
+    assert "μ (mm)" in shown.name()
+    assert all(label.endswith(" mm") for label, _ in shown.renderer().legendSymbologyItems())
+
+
+def test_takes_memory_layers_selections_and_any_crs(tmp_path):
+    text = gauges()
+    memory = processing.run(
+        "native:reprojectlayer", {"INPUT": text, "TARGET_CRS": "EPSG:3857", "OUTPUT": "memory:"}
+    )["OUTPUT"]
+    text.selectByExpression("years >= 30")
+    selection = QgsProcessingFeatureSourceDefinition(text.id(), True)
+    means = []
+    for number, source in enumerate((text, memory, selection)):
+        made = processing.run(
+            "rain_raster:krige",
+            {
+                "TABLE": source,
+                "VALUE": "years",
+                "CRS": "EPSG:32720",
+                "CELL_SIZE": 5000,
+                "OUTPUT": str(tmp_path / f"{number}.tif"),
+            },
+        )
+        layer = QgsRasterLayer(made["OUTPUT"])
+        means.append(layer.dataProvider().bandStatistics(1).mean)
+    assert means[0] == pytest.approx(means[1], rel=1e-6) and means[0] < 30 < means[2]
+
+
+def test_several_rasters_load_at_once(tmp_path):
+    parameters = {
+        "ATLAS": ATLAS,
+        "DURATION": "30 min; 3 h",
+        "RETURN_PERIOD": "10, 100",
+        "OUTPUT": str(tmp_path / "i.tif"),
+    }
+    results = processing.runAndLoadResults("rain_raster:intensity_raster", parameters)
+    names = {
+        node.name()
+        for node in QgsProject.instance().layerTreeRoot().findGroup("Rain Raster").children()
+    }
+    assert len(results["FILES"]) == len(QgsProject.instance().mapLayers()) == 4
+    assert "Intensity in 3 h, T = 100 years (mm/h)" in names
+
+
+def test_chains_in_a_model(tmp_path):
+    source, model = (
+        QgsProcessingModelChildParameterSource,
+        QgsProcessingModelAlgorithm("chain", "tests"),
+    )
+    steps = {
+        "build_atlas": {**CASES["build_atlas"], "OUTPUT": str(tmp_path / "a")},
+        "intensity_raster": {
+            "DURATION": "60",
+            "RETURN_PERIOD": "10",
+            "OUTPUT": str(tmp_path / "i.tif"),
+        },
+    }
+    for name, parameters in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"rain_raster:{name}")
+        child.setChildId(name)
+        for key, value in parameters.items():
+            child.addParameterSources(key, [source.fromStaticValue(value)])
+        if name == "intensity_raster":
+            child.addParameterSources("ATLAS", [source.fromChildOutput("build_atlas", "OUTPUT")])
+        model.addChildAlgorithm(child)
+    results = processing.run(model, {})["CHILD_RESULTS"]
+    assert QgsRasterLayer(results["intensity_raster"]["OUTPUT"]).isValid()
+
+
+def test_errors_name_the_box_not_the_flag(tmp_path):
+    parameters = {"TABLE": gauges(), "MIN_YEARS": 99, "OUTPUT": str(tmp_path / "a")}
+    with pytest.raises(QgsProcessingException, match="“Shortest record for return periods"):
+        processing.run("rain_raster:build_atlas", parameters)
+
+
+@pytest.mark.parametrize("percent", [20, 50, 90])
+def test_cancel_leaves_the_old_atlas(tmp_path, percent):
+    folder = shutil.copytree(ATLAS, tmp_path / "a")
+    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    class Impatient(QgsProcessingFeedback):
+        def setProgress(self, done):
+            super().setProgress(done)
+            if done >= percent:
+                self.cancel()
+
+    parameters = {**CASES["build_atlas"], "CELL_SIZE": 3000, "OUTPUT": str(folder)}
+    feedback = Impatient()
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        processing.run("rain_raster:build_atlas", parameters, feedback=feedback)
+    assert list(tmp_path.iterdir()) == [folder]
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before

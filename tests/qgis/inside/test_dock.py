@@ -1,0 +1,164 @@
+import contextlib
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from driving import PLUGIN, WORK, click_map, open_sample, pick, picture, press, settle, wait
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QFileDialog
+from qgis.utils import iface
+
+
+@pytest.fixture
+def dock():
+    return open_sample()
+
+
+@pytest.fixture(autouse=True)
+def _no_error_in_a_slot(monkeypatch):
+    errors = []
+    monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error[1]))
+    yield
+    if errors:
+        raise errors[0]
+
+
+def save_as(monkeypatch, path):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), f"(*{path.suffix})"))
+
+
+def test_stock_qgis_lacks_the_packages():
+    for name in ("rasterio", "geopandas", "pandas", "shapely", "pyproj", "pykrige", "rain_raster"):
+        with pytest.raises(ImportError):
+            __import__(name)
+
+
+def test_a_click_gives_curves_and_a_table(dock, monkeypatch, tmp_path):
+    click_map(-65.2, -26.9)
+    panel = dock.point
+    assert (panel.table.rowCount(), panel.table.columnCount()) == (8, 8)
+    assert 60 < float(panel.table.item(2, 2).text()) < 85  # 1 h, 10 years: about 69 at the base
+    assert "90 % bounds" in panel.chart.traces[-1].label
+    picture(iface.mainWindow(), WORK / "point.png")
+    press(panel.copy)
+    assert QApplication.clipboard().text().startswith("duration_min\treturn_period_yr")
+    save_as(monkeypatch, tmp_path / "point.csv")
+    press(panel.export)
+    assert len((tmp_path / "point.csv").read_text(encoding="utf-8").splitlines()) == 49
+
+
+def test_a_click_outside_says_why(dock):
+    click_map(-65.8, -26.8)
+    assert "200 m above or below" in dock.point.message.text()
+    assert dock.point.table.rowCount() == 1
+    picture(dock, WORK / "outside.png")
+    click_map(-64.6, -27.9)
+    assert "outside the atlas" in dock.point.message.text() and dock.point.rows is None
+
+
+def test_picking_draws_one_raster(dock):
+    before = len(QgsProject.instance().mapLayers())
+    pick(dock.map.duration, "3 h")
+    pick(dock.map.period, "100")
+    settle(dock)
+    assert (
+        QgsProject.instance().mapLayer(dock.map.layer_id).name()
+        == "Intensity in 3 h, T = 100 years (mm/h)"
+    )
+    pick(dock.map.quantity, "synthetic")
+    settle(dock)
+    assert "PMP in 3 h" in QgsProject.instance().mapLayer(dock.map.layer_id).name()
+    assert len(QgsProject.instance().mapLayers()) == before + 1
+    dock.map.duration.setCurrentText("9 d")
+    dock.map.draw()
+    settle(dock)
+    assert "makes no sense" in dock.message.text()
+
+
+def test_a_moved_project_remembers_the_command_lines_atlas(dock, tmp_path):
+    dock.open_atlas(str(shutil.copytree(WORK / "cli/build_atlas", tmp_path / "old/atlas")))
+    assert QgsProject.instance().write(str(tmp_path / "old/p.qgz"))
+    QgsProject.instance().clear()
+    assert dock.atlas is None
+    (tmp_path / "old").rename(tmp_path / "new")
+    assert iface.addProject(str(tmp_path / "new/p.qgz"))
+    assert dock.atlas.folder == tmp_path / "new/atlas"
+
+
+def open_files(folder):
+    found = []
+    for link in Path("/proc/self/fd").iterdir():
+        with contextlib.suppress(OSError):
+            found.append(os.readlink(link))
+    return [name for name in found if name.startswith(f"{folder}/")]
+
+
+def test_variogram_view_rebuilds_an_atlas_whose_layers_are_open(dock, monkeypatch, tmp_path):
+    folder = shutil.copytree(WORK / "cli/build_atlas", tmp_path / "atlas")
+    QgsProject.instance().clear()
+    dock.open_atlas(str(folder))
+    click_map(-65.2, -26.9)
+    picture(iface.mainWindow(), tmp_path / "drawn.png")
+    assert open_files(folder)
+    before, rename = dock.point.rows["depth_mm"], os.rename
+
+    def as_on_windows(source, target):
+        if open_files(source):
+            raise PermissionError(13, f"in use: {open_files(source)}")
+        rename(source, target)
+
+    monkeypatch.setattr(os, "rename", as_on_windows)
+    press(dock.variograms)
+    view = dock.dialog
+    pick(view.field, "mean_ln")
+    assert view.table.item(3, 0).text() == view.table.item(3, 1).text()
+    view.numbers["range_m"].setText("12,5")
+    pick(view.model, "spherical")
+    wait(lambda: not view.fitting)
+    assert view.table.item(3, 0).text() != view.table.item(3, 1).text(), view.message.text()
+    picture(view, WORK / "variograms.png")
+    press(view.rebuild)
+    settle(dock)
+    field = dock.atlas.metadata["fields"]["mean_ln"]
+    assert (field["model"], field["range_m"]) == ("spherical", 12_500), dock.message.text()
+    assert dock.point.rows["depth_mm"] != before
+    layers = QgsProject.instance().mapLayers().values()
+    assert all(layer.isValid() and str(folder) in layer.source() for layer in layers)
+    (gauges,) = QgsProject.instance().mapLayersByName("Gauges")
+    assert gauges.labelsEnabled() and gauges.featureCount() == 88
+
+
+def test_a_missing_package_is_named_with_its_cure(monkeypatch):
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    able, message = (
+        QgsApplication.processingRegistry().algorithmById("rain_raster:krige").canExecute()
+    )
+    assert not able and "python3-scipy" in message
+
+
+def test_unloading_leaves_nothing_and_reloading_works(dock):
+    window, canvas = iface.mainWindow(), iface.mapCanvas()
+    items = len(canvas.scene().items())
+    dock.map.draw()
+    for _ in range(2):
+        assert utils.unloadPlugin(PLUGIN)
+        QgsApplication.processEvents()
+        assert QgsApplication.processingRegistry().providerById("rain_raster") is None
+        assert not window.findChild(QDockWidget, "rainRasterDock")
+        assert not [
+            action
+            for action in window.findChildren(QAction)
+            if action.objectName() == "rainRasterAction"
+        ]
+        assert "Rain Raster" not in [action.text() for action in iface.rasterMenu().actions()]
+        assert len(canvas.scene().items()) < items
+        assert not [name for name in sys.modules if name.startswith(PLUGIN)]
+        assert utils.loadPlugin(PLUGIN) and utils.startPlugin(PLUGIN)
+        assert utils.plugins[PLUGIN].dock.atlas is not None
+        assert len(canvas.scene().items()) == items
+    again = open_sample()
+    click_map(-65.2, -26.9)
+    assert again.point.rows

@@ -1,0 +1,159 @@
+"""The built zip in real QGIS. The tests that run inside it are in ``inside``."""
+
+import configparser
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from make_zip import FOLDER, make_zip
+from run_qgis import call, qgis_is_installed, run_in_qgis
+from support import ROOT, SAMPLE, band, read_csv, require
+
+import rain_raster as rr
+from rain_raster.cli import main
+from rain_raster.tools import all_tools
+
+INSIDE = ROOT / "tests/qgis/inside"
+
+
+def cases(atlas):
+    """Return each tool's options, by Processing id, with the ending of its output."""
+    design = {"atlas": atlas, "duration": ["1h"], "return_period": [25]}
+    return {
+        "build_atlas": (
+            "",
+            {
+                "table": SAMPLE / "gauges.csv",
+                "base": [SAMPLE / "san_miguel.json"],
+                "boundary": SAMPLE / "province.geojson",
+                "dem": SAMPLE / "elevation.tif",
+                "cell_size": 4000,
+                "variogram": ["sd:trend=elevation"],
+            },
+        ),
+        "demo": ("", {}),
+        "rebuild_atlas": ("", {"atlas": atlas, "fit": "wls"}),
+        "krige": (
+            ".tif",
+            {"table": SAMPLE / "stations_as_printed.csv", "value": "a.s.n.m.", "cell_size": 3000},
+        ),
+        "intensity_raster": (".tif", {**design, "bounds": True}),
+        "pmp_raster": (".tif", {"atlas": atlas, "duration": ["2h"], "method": ["synthetic"]}),
+        "query_points": (".csv", {**design, "points": SAMPLE / "culverts.geojson"}),
+    }
+
+
+def command_line(tool, values):
+    words = [tool.command]
+    for option in (option for option in tool.options if option.name in values):
+        value = values[option.name]
+        words += [] if option.positional else [option.flag]
+        words += value if isinstance(value, list) else [] if value is True else [value]
+    return [str(word) for word in words]
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory):
+    """Run every tool on the command line, then all the tests inside QGIS."""
+    require(qgis_is_installed(), "QGIS (apt-get install qgis python3-qgis xvfb xauth)")
+    folder, tools, parameters = tmp_path_factory.mktemp("qgis"), {t.id: t for t in all_tools()}, {}
+    for name, (ending, values) in cases(folder / "cli/build_atlas").items():
+        assert (
+            main(command_line(tools[name], {**values, "out": folder / "cli" / (name + ending)}))
+            == 0
+        )
+        values["out"] = folder / "plugin" / (name + ending)
+        parameters[name] = {o.id: values[o.name] for o in tools[name].options if o.name in values}
+    (folder / "cases.json").write_text(json.dumps(parameters, default=str), encoding="utf-8")
+    return folder, *run_in_qgis(INSIDE / "run_tests.py", folder)
+
+
+def test_every_tool_has_a_case():
+    assert set(cases("")) == {tool.id for tool in all_tools()}
+
+
+def test_inside_qgis(work):
+    _, status, output = work
+    assert status == 0 and " passed" in output, output
+
+
+def test_results_equal_the_command_lines(work):
+    ours, theirs = work[0] / "plugin", work[0] / "cli"
+    rasters, tables = (sorted(theirs.rglob(pattern)) for pattern in ("*.tif", "*.csv"))
+    assert len(rasters) > 50 and tables
+    for path in rasters:
+        np.testing.assert_allclose(
+            band(ours / path.relative_to(theirs)), band(path), rtol=3e-7, err_msg=str(path)
+        )
+    for path in tables:
+        for mine, other in zip(read_csv(ours / path.relative_to(theirs)), read_csv(path)):
+            for key, text in other.items():
+                assert mine[key] == text or float(mine[key]) == pytest.approx(
+                    float(text), rel=1e-5, abs=1e-9
+                ), (path, key)
+
+
+def test_the_library_opens_and_rebuilds_the_plugins_atlas(work, tmp_path):
+    ours, theirs = (rr.Atlas(work[0] / side / "build_atlas") for side in ("plugin", "cli"))
+    assert ours.query(-65.2, -26.9)["depth_mm"] == pytest.approx(
+        theirs.query(-65.2, -26.9)["depth_mm"], rel=1e-6
+    )
+    with rr.feedback(warning=print):
+        again = rr.rebuild_atlas(ours, {}, out=tmp_path / "again")
+    np.testing.assert_allclose(
+        band(again.folder / "sd.tif"), band(theirs.folder / "sd.tif"), rtol=3e-7
+    )
+
+
+def test_qgis_process(work):
+    folder, headless = work[0], {"QT_QPA_PLATFORM": "offscreen"}
+    call(["qgis_process.bin", "plugins", "enable", FOLDER], folder, **headless)
+    parameters = [
+        f"ATLAS={folder}/cli/build_atlas",
+        "DURATION=1h",
+        "RETURN_PERIOD=25",
+        "GROWTH=lognormal",
+        f"OUTPUT={folder}/process.tif",
+    ]
+    done = call(
+        ["qgis_process.bin", "run", "rain_raster:intensity_raster", "--", *parameters],
+        folder,
+        **headless,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    np.testing.assert_allclose(
+        band(folder / "process.tif"), band(folder / "cli/intensity_raster.tif"), rtol=3e-7
+    )
+
+
+def test_follows_a_spanish_locale(tmp_path):
+    require(qgis_is_installed(), "QGIS")
+    status, output = run_in_qgis(INSIDE / "in_spanish.py", tmp_path, "es")
+    assert status == 0, output
+
+
+def test_zip_meets_the_repository_rules(tmp_path):
+    path, metadata = make_zip(tmp_path), configparser.ConfigParser()
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+        metadata.read_string(archive.read(f"{FOLDER}/metadata.txt").decode())
+    assert path.stat().st_size < 25e6 and {name.split("/")[0] for name in names} == {FOLDER}
+    assert not [name for name in names if name.endswith((".pyc", ".so", ".dll")) or "/." in name]
+    for name in (
+        "LICENSE",
+        "__init__.py",
+        metadata["general"]["icon"],
+        "rain_raster/sample_layers/gauges.csv",
+    ):
+        assert f"{FOLDER}/{name}" in names
+    assert metadata["general"]["version"] == rr.__version__
+    assert {
+        "name",
+        "about",
+        "description",
+        "author",
+        "email",
+        "repository",
+        "qgisminimumversion",
+    } <= set(metadata["general"])
