@@ -36,6 +36,7 @@ def read_duration(text: str) -> Duration | None:
     text = text.strip().lower().rstrip(".")
     if text in _DAY_WORDS:
         return DAY
+    text = re.sub(r"^([1-9]\d?)[.,\s](\d{3})(?=\s*(m\w*)?$)", r"\1\2", text)  # 1.440 minutes
     match = re.fullmatch(r"(\d+(?:\.\d+|,\d{1,2})?)\s*(\D*)", text)
     if not match or match[2] not in _MINUTES:
         return None

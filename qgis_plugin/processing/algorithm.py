@@ -149,7 +149,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             and files
             and Path(chosen or "") not in outcome.files
         ):
-            main = files[0]
+            main = files[0] if self._out.kind is Kind.OUT_RASTER else outcome.files[0].parent
         reports = [name for name in files if name.endswith(".html")]
         return {
             self._out.id: main and str(main),

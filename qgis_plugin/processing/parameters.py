@@ -84,7 +84,9 @@ def _definition(option: Option) -> Any:
             *head, list(option.choices), option.many, option.default, optional, True
         )
     if kind is Kind.OUT_FOLDER:
-        return QgsProcessingParameterFolderDestination(*head, None, optional, not optional)
+        return QgsProcessingParameterFolderDestination(
+            *head, None, optional, option.required or option.by_default
+        )
     if kind is Kind.OUT_FILE:
         return QgsProcessingParameterFileDestination(*head, _filter(option), None, optional)
     if kind in (Kind.NUMBER, Kind.INTEGER) and not option.many:

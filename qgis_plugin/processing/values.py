@@ -113,7 +113,11 @@ class Reader:
         given = self._raw(option.id)
         if option.kind is Kind.TABLE:
             files = _split(option, self._raw(file_id(option)) or [])
-            if files:  # the layer box picks a layer by itself, so a file is what was meant
+            if files and given is not None:
+                raise RainRasterError(
+                    tr("{label}: give a layer or a file, not both.", label=option.label)
+                )
+            if files:
                 return files if option.many else files[0]
             if (
                 isinstance(given, str)

@@ -14,11 +14,11 @@ from ..i18n import tr
 from .distributions import DISTRIBUTIONS, Parameters
 
 MIN_YEARS = 5
-_RESAMPLES = 200
+_RESAMPLES = 300
 _SEED = 2019
 
 
-def plotting_positions(count: int, formula: str = "weibull") -> Array:
+def plotting_positions(count: int, formula: str = "gringorten") -> Array:
     """Return the probability of not exceeding each value of an ascending sample."""
     shift = {"weibull": 0.0, "gringorten": 0.44}[formula]
     return (np.arange(1, count + 1) - shift) / (count + 1 - 2 * shift)
@@ -50,20 +50,21 @@ class Fit:
     def interval(self, return_period_yr: Sequence[float]) -> Array:
         """Return the 90 % bounds of `depth_mm`, by a seeded parametric bootstrap.
 
-        The resampled errors of the logarithm are turned around the estimate, since a short
-        record more often misses the rare storms than it catches too many.
+        Each resample's error in the logarithm is scaled by that resample's own spread
+        (bootstrap-t), since a short record that misses the rare storms also looks too steady.
         """
         chance = np.random.default_rng(_SEED).uniform(
             1e-9, 1 - 1e-9, (_RESAMPLES, len(self.sample))
         )
         samples = np.maximum(self.quantile(chance), self.sample[0] / 100)
-        refits = [
-            Fit.to(s, self.distribution, self.method).depth_mm(return_period_yr) for s in samples
-        ]
-        spread = np.maximum(np.quantile(refits, [0.95, 0.05], axis=0), 1e-9)
-        return self.depth_mm(return_period_yr) ** 2 / spread
+        fits = [self, *(Fit.to(sample, self.distribution, self.method) for sample in samples)]
+        logs = np.log(np.maximum([fit.depth_mm(return_period_yr) for fit in fits], 1e-9))
+        pivots = (logs[1:] - logs[0]) / np.log(samples).std(axis=1, keepdims=True)
+        return np.exp(
+            logs[0] - np.quantile(pivots, [0.95, 0.05], axis=0) * np.log(self.sample).std()
+        )
 
-    def goodness(self, positions: str = "weibull") -> dict[str, float]:
+    def goodness(self, positions: str = "gringorten") -> dict[str, float]:
         """Return the measures of fit of Chachero (eqs 15 to 18) and of the thesis (§5.2.1).
 
         ``objective`` is the thesis's: KS times the squared misfit of the five largest values.

@@ -9,10 +9,19 @@ import numpy as np
 
 from ..arrays import Array
 from ..messages import advance
-from .factors import SYNTHETIC_CV_RANGE
 
 DISTRIBUTIONS = ("lognormal", "gamma", "gumbel")
-_SETS = 39
+_SETS = {
+    20: (5, 10),
+    40: (5, 10, 20, 30),
+    60: (5, 10, 20, 30, 40, 50),
+    80: (10, 20, 30, 40, 50, 60),
+    100: (10, 20, 30, 40, 50, 60),
+    120: (20, 30, 40, 50, 60),
+    140: (20, 30, 40, 50, 60),
+    160: (20, 30, 40, 50, 60),
+}
+"""The thesis's 39 sets (Table 6.1): the standard deviations tried with each mean, in mm."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +52,10 @@ def run_experiment(
 ) -> Experiment:
     """Take the largest value of each long synthetic series as its PMP, and fit φ against Cv."""
     rng = np.random.default_rng([seed, DISTRIBUTIONS.index(distribution)])
-    cv = np.linspace(*SYNTHETIC_CV_RANGE, _SETS)
-    factors = np.empty((_SETS, series))
-    for index in range(_SETS):
-        advance(index / _SETS)
+    cv = np.sort([sd / mean for mean, sds in _SETS.items() for sd in sds])
+    factors = np.empty((len(cv), series))
+    for index in range(len(cv)):
+        advance(index / len(cv))
         values = _draw(rng, distribution, cv[index], (series, years))
         factors[index] = (values.max(axis=1) - values.mean(axis=1)) / values.std(axis=1, ddof=1)
     logs = np.log(factors.max(axis=1))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
 
 _MISSING = frozenset(
@@ -88,14 +87,17 @@ def read_number(text: str, mark: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """Return the decimal marks that some cell can only be read with. "1.234" proves neither."""
-    marks = set()
-    for text in texts:
-        with_point, with_comma = read_number(text, "."), read_number(text, ",")
-        if (with_point is None) != (with_comma is None):
-            marks.add("." if with_comma is None else ",")
-    return marks
+@lru_cache(maxsize=65536)
+def decimal_mark(text: str) -> str:
+    """Return the one mark that a cell can be read with, "?" if the two differ, or else "".
+
+    >>> decimal_mark("12,5"), decimal_mark("1.234"), decimal_mark("12")
+    (',', '?', '')
+    """
+    with_point, with_comma = read_number(text, "."), read_number(text, ",")
+    if with_point == with_comma:
+        return ""
+    return "." if with_comma is None else "," if with_point is None else "?"
 
 
 def read_degrees(text: str) -> float | None:

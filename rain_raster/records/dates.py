@@ -56,7 +56,7 @@ def full_year(year: int) -> int:
 
 def read_year(text: str) -> int | None:
     """Return a year. One that spans two, such as 1990/91, is named for the year it ends in."""
-    match = re.fullmatch(r"'?([12])[.,]?(\d{3})(?:[.,]0+|\s*[-/–]\s*(\d\d|\d{4}))?", text)
+    match = re.fullmatch(r"'?([12])[.,\s]?(\d{3})(?:[.,]0+|\s*[-/–]\s*(\d\d|\d{4}))?", text)
     if not match:
         return None
     year = int(match[1] + match[2])

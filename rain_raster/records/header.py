@@ -63,16 +63,23 @@ def _join(upper: list[str], lower: list[str]) -> list[str]:
         if top:
             found = re.search(r"\b(min\w*|h|horas|hours)\b", plain(top))
             unit = found[1] if found else ""
-        names.append(f"{bottom} {unit}".strip() if is_value(bottom) else f"{top} {bottom}".strip())
+        joined = (f"{bottom} {unit}" if is_value(bottom) else f"{top} {bottom}").strip()
+        spoilt = is_known(top) and not is_known(joined) and not is_value(bottom)
+        names.append(top if spoilt else joined)
     return names
 
 
 def find_header(sheet: Sheet, named: list[str]) -> Header:
     """Locate the headings. ``named`` are those that the user's options mention."""
     value_columns = _value_columns(sheet)
-    rows = [(i, _row(sheet, i)) for i in range(min(len(sheet.lines), _SEARCHED_ROWS))]
-    rows = [(i, row) for i, row in rows if any(row)]
-    data = [_is_data(row, value_columns) and not _is_label_row(row) for _, row in rows]
+    rows: list[tuple[int, list[str]]] = []
+    data: list[bool] = []
+    for index in range(min(len(sheet.lines), _SEARCHED_ROWS)):
+        if any(row := _row(sheet, index)):
+            rows.append((index, row))
+            data.append(_is_data(row, value_columns) and not _is_label_row(row))
+        if data[-3:] == [True] * 3:
+            break
     first = next((k for k in range(len(rows)) if all(data[k : k + 3])), len(rows))
     above = [k for k in range(first) if not data[k]]
     wanted = {plain(name) for name in named}
@@ -127,7 +134,19 @@ def data_rows(sheet: Sheet, header: Header, filled: Array) -> tuple[Array, list[
         (header.names or ["\n"] * len(filled))[first],
     )
     numeric_labels = is_value(labels[len(labels) // 2])
-    suspects = [i for i, cell in enumerate(labels) if not cell[:1].isdigit()]
+    usual = str.isdigit if numeric_labels else str.isalnum
+    starts = "".join([label[:1] or " " for label in labels])
+    odd = [] if usual(starts) else [i for i, start in enumerate(starts) if not usual(start)]
+    again = [i for i, label in enumerate(labels) if label == name] if name in labels else []
+    last = range(max(len(labels) - 12, 0), len(labels))
+    suspects = sorted(
+        {
+            *odd,
+            *again,
+            *last,
+            *np.flatnonzero(counts == 1).tolist()[: 0 if numeric_labels else None],
+        }
+    )
     last_full = np.flatnonzero(counts > 1).max(initial=-1)
     skipped = []
     for index in suspects:

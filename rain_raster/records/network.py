@@ -22,6 +22,7 @@ from .places import (
     Place,
     StationList,
     has_coordinates,
+    id_key,
     place_options,
     read_stations,
     row_ids,
@@ -63,15 +64,15 @@ class _Piece:
 def _gauges_of_rows(table: Table) -> tuple[list[str], Array, list[Place]]:
     """Return the table's gauges, each row's gauge as a number, and the gauges' places."""
     titled, place = title_place(table)
-    ids = row_ids(table) or [titled or table.sheet.stem] * len(table)
+    ids = row_ids(table) or [titled or table.sheet.stem]
     if not ids[0]:
         raise table.bad_cell(0, table.find("station") or 0, tr("a gauge's name"))
     numbers: dict[str, int] = {"": -1}
     index = np.array([numbers.setdefault(name, len(numbers) - 1) for name in ids])
+    index = np.broadcast_to(index, len(table))
     # A name written only on the first of its rows, as merged cells leave it, holds below.
     index = index[np.maximum.accumulate(np.where(index < 0, 0, np.arange(len(index))))]
-    first_rows = np.unique(index, return_index=True)[1]
-    places = row_places(table, first_rows) if has_coordinates(table) else [place] * len(first_rows)
+    places = row_places(table, index) if has_coordinates(table) else [place] * (len(numbers) - 1)
     return list(numbers)[1:], index, places
 
 
@@ -301,11 +302,13 @@ def read_network(
     return gauges
 
 
-def take_maxima(gauges: list[Gauge], durations: Sequence[Duration], rule: YearRule) -> None:
+def take_maxima(
+    gauges: list[Gauge], durations: Sequence[Duration], rule: YearRule, *, with_daily: bool = False
+) -> None:
     """Give each gauge that has a series its annual maxima, by default of the usual durations."""
     for gauge in gauges:
         if gauge.series is not None:
-            wanted = durations or gauge.series.default_durations()
+            wanted = [*(durations or gauge.series.default_durations()), *[DAY] * with_daily]
             samples, gauge.incomplete_years = gauge.series.annual_maxima(wanted, rule)
             gauge.maxima.update(samples)
     if dropped := sum(gauge.incomplete_years for gauge in gauges):
@@ -319,15 +322,19 @@ def read_maxima(
     stations: Any = None,
     options: ReadOptions | None = None,
     rule: YearRule | None = None,
+    with_daily: bool = False,
 ) -> list[Gauge]:
-    """Read gauges and their annual maxima, refusing input that gives none."""
+    """Read gauges and their annual maxima, refusing input that gives none.
+
+    ``with_daily`` adds the daily reading to the durations, where a gauge can give it.
+    """
     rule = rule or YearRule()
     gauges = read_network(sources, stations=stations, options=options, rule=rule)
-    take_maxima(gauges, durations, rule)
+    take_maxima(gauges, durations, rule, with_daily=with_daily)
     for gauge in gauges:
         kept = {d: s for d, s in gauge.maxima.items() if len(s.year)}
         if durations and gauge.series is None:
-            daily = [DAY] if 1440 in durations and 1440 not in kept else []
+            daily = [DAY] if with_daily or (1440 in durations and 1440 not in kept) else []
             kept = {d: s for d, s in kept.items() if d in (*durations, *daily)}
         gauge.maxima = dict(
             sorted(kept.items(), key=lambda item: (minutes(item[0]), item[0] == DAY))
@@ -365,3 +372,22 @@ def maxima_rows(gauges: list[Gauge]) -> Rows:
     ]
     columns = ["station", "year", "depth_mm"] + ["duration_min"] * timed
     return Rows(columns + ["lon", "lat", "elevation_m"] * placed, rows)
+
+
+def chosen_gauges(gauges: list[Gauge], names: Sequence[str]) -> list[Gauge]:
+    """Return the gauges with these identifiers or names, or all that have maxima."""
+    gauges = [gauge for gauge in gauges if gauge.maxima]
+    found = []
+    for name in map(str, names):
+        exact = [gauge for gauge in gauges if gauge.station == name]
+        alike = [g for g in gauges if id_key(name) in (id_key(g.station), id_key(g.place.name))]
+        if len(exact or alike) != 1:
+            raise RainRasterError(
+                tr(
+                    "'{name}' is not one of the gauges with maxima: {names}.",
+                    name=name,
+                    names=some([g.station for g in gauges]),
+                )
+            )
+        found += exact or alike
+    return found or gauges

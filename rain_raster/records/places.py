@@ -15,6 +15,7 @@ from ..gis.backend import backend
 from ..gis.crs import LONLAT, check_units, transform
 from ..i18n import tr
 from ..limits import MAX_GAUGES
+from ..messages import warn
 from .cells import plain, read_degrees, read_number
 from .headings import role_of
 from .options import ReadOptions
@@ -90,10 +91,26 @@ def heights(table: Table) -> Array:
     return table.numbers(column) * (0.3048 if feet else 1.0)
 
 
-def row_places(table: Table, rows: Array | None = None) -> list[Place]:
-    """Return the place of each row, or of some."""
+def _placed_rows(table: Table, x: Array, y: Array, owner: Array) -> Array:
+    """Return each gauge's first row that has coordinates, warning of a gauge that moves."""
+    order = np.lexsort((np.isnan(x + y), owner))
+    rows = order[np.unique(owner[order], return_index=True)[1]]
+    apart = 0.05 if np.nanmax(np.abs(x), initial=0) <= 360 else 5000
+    if (moved := np.hypot(x - x[rows][owner], y - y[rows][owner]) > apart).any():
+        warn(
+            tr(
+                "{place}: the coordinates differ from this gauge's first ones, which are used. If "
+                "these are two gauges, give them different names.",
+                place=table.place(int(np.argmax(moved))),
+            )
+        )
+    return rows
+
+
+def row_places(table: Table, owner: Array | None = None) -> list[Place]:
+    """Return the place of each row or, given each row's gauge as a number, of each gauge."""
     x, y, crs = coordinates(table)
-    rows = np.arange(len(table)) if rows is None else rows
+    rows = np.arange(len(table)) if owner is None else _placed_rows(table, x, y, owner)
     lon, lat = to_lonlat(x[rows], y[rows], crs)
     column = table.find("name")
     names = [""] * len(table) if column is None else table.names(column)
@@ -105,7 +122,8 @@ def row_ids(table: Table) -> list[str] | None:
     """Return each row's gauge, or None if no column names it."""
     column = table.use("station")
     column = table.use("name") if column is None else column
-    return None if column is None else table.names(column)
+    names = [] if column is None else table.names(column)
+    return names if any(names) else None
 
 
 def title_place(table: Table) -> tuple[str | None, Place]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Callable, TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..i18n import tr
 from ..messages import note, some
 from ..rows import FORMULA_STARTS
 from . import dates
-from .cells import TRACE, decimal_marks, is_missing, is_value, plain, read_number
+from .cells import TRACE, decimal_mark, is_missing, is_value, plain, read_number
 from .header import data_rows, filled_cells, find_header
 from .headings import day_of, role_of, unit_of
 from .options import ReadOptions
@@ -64,6 +64,7 @@ class Table:
         self.first_month = 1
         """Where the table's own year starts."""
         self._codes: set[str] = set()
+        self._rain_readers: dict[tuple[str, str], Callable[[str], float | None]] = {}
         if self.titles:
             self.remark(tr("title rows: {count}", count=len(self.titles)))
         if skipped:
@@ -252,19 +253,17 @@ class Table:
     @cached_property
     def _file_marks(self) -> set[str]:
         step = max(1, len(self) // 300)
-        return decimal_marks({cell for c in self.sheet.columns for cell in c[self._start :: step]})
+        cells = {cell for c in self.sheet.columns for cell in c[self._start :: step]}
+        return set(map(decimal_mark, cells)) & {".", ","}
 
     def _mark(self, column: int) -> str:
         """Return a column's decimal mark, from its own cells or else from the whole file."""
         if self.options.decimal:
             return "." if self.options.decimal == "point" else ","
         cells = set(self.texts(column))
-        marks = decimal_marks(cells)
-        unsure = [
-            c
-            for c in cells
-            if None not in (a := read_number(c, "."), b := read_number(c, ",")) and a != b
-        ]
+        evidence = set(map(decimal_mark, cells))
+        marks = evidence & {".", ","}
+        unsure = [cell for cell in cells if decimal_mark(cell) == "?"] if "?" in evidence else []
         if len(marks) != 1 and unsure:
             if self.sheet.typed and not any("," in cell for cell in unsure):
                 return "."
@@ -286,9 +285,7 @@ class Table:
             self.remark(tr("decimal comma"))
         return "," if marks == {","} else "."
 
-    def _number_reader(self, column: int) -> Callable[[str], float | None]:
-        mark = self._mark(column)
-
+    def _number_reader(self, mark: str) -> Callable[[str], float | None]:
         def read(text: str) -> float | None:
             if self.is_blank(text):
                 return np.nan
@@ -301,7 +298,7 @@ class Table:
 
     def numbers(self, column: int) -> Array:
         """Return a column of numbers, with NaN where nothing was read."""
-        values = self.convert(column, self._number_reader(column), tr("a number"))
+        values = self.convert(column, self._number_reader(self._mark(column)), tr("a number"))
         coded = np.isin(values, (-999, -999.9, -9999, -9999.9, -99999, -32768))
         self._codes.update(f"{value:g}" for value in np.unique(values[coded]))
         return np.where(coded, np.nan, values)
@@ -318,12 +315,8 @@ class Table:
             in_title = None
         return self.options.units or unit_of(self.headings[column]) or in_title or "mm"
 
-    def rain(self, column: int, duration_min: Array | float | None = None) -> Array:
-        """Return a column of rain in mm, with NaN where nothing was read.
-
-        Intensities are turned into depths over ``duration_min``.
-        """
-        number, unit = self._number_reader(column), self.unit(column)
+    def _rain_reader(self, mark: str, unit: str) -> Callable[[str], float | None]:
+        number = self._number_reader(mark)
         self.remark(tr("rain in {unit}", unit=unit))
 
         def read(text: str) -> float | None:
@@ -336,6 +329,17 @@ class Table:
                 return np.nan
             return None if value < 0 or value * _TO_MM[unit] > _WORLD_RECORD_MM else value
 
+        return read
+
+    def rain(self, column: int, duration_min: Array | float | None = None) -> Array:
+        """Return a column of rain in mm, with NaN where nothing was read.
+
+        Intensities are turned into depths over ``duration_min``.
+        """
+        key = mark, unit = self._mark(column), self.unit(column)
+        if key not in self._rain_readers:  # the 31 columns of a month share most of their cells
+            self._rain_readers[key] = cache(self._rain_reader(mark, unit))
+        read = self._rain_readers[key]
         values = self.convert(column, read, tr("an amount of rain")) * _TO_MM[unit]
         if not unit.endswith("/h"):
             return values

@@ -8,13 +8,15 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import repeat, zip_longest
 
 from ..errors import RainRasterError
 from ..i18n import tr
 from .cells import is_missing, is_value
 
 SPACES = " "
+_MIXED = "utf-8 + latin-1"
+"""UTF-8 into which some older text was pasted."""
 _LETTERS = frozenset("áéíóúñüçãõâêôàÁÉÍÓÚÑÜÇÃÕÂÊÔ°º")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,6 +37,9 @@ def _guess_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        lenient = data.decode("utf-8", "replace")
+        if sum(map(lenient.count, _LETTERS)) > lenient.count("\ufffd"):
+            return _MIXED
         # Of the code pages of Windows, DOS and the Mac, the one that gives most of our letters.
         high = re.sub(rb"[\x00-\x7f]+", b"", data[:1_000_000])
         return max(
@@ -50,7 +55,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     """Return a file's text, with plain line ends, and its encoding."""
     encoding = encoding or _guess_encoding(data)
     try:
-        text = data.decode(encoding).rstrip("\0\x1a")
+        if encoding == _MIXED:
+            strays = {0xDC00 + byte: byte for byte in range(128, 256)}
+            text = data.decode("utf-8", "surrogateescape").translate(strays)
+        else:
+            text = data.decode(encoding).rstrip("\0\x1a")
     except (UnicodeError, LookupError):
         text = "\0"
     if "\0" in text:
@@ -146,7 +155,7 @@ def split(text: str, name: str) -> tuple[list[list[str]], Sequence[int], str]:
         rows, starts = _quoted_rows(text, separator, name)
         return to_columns(rows), starts, separator
     # One flat split is several times faster than a list for each of a million lines.
-    counts = [line.count(separator) for line in lines]
+    counts = list(map(str.count, lines, repeat(separator)))
     most = max(counts)
     if min(counts) < most:
         lines = [line + separator * (most - count) for line, count in zip(lines, counts)]

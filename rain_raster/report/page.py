@@ -28,7 +28,7 @@ h2{margin-top:1.6em;border-bottom:1px solid #c9d1da}
 img{max-width:100%;height:auto;display:block;margin:.6em 0}
 div{overflow-x:auto}table{border-collapse:collapse;margin:.6em 0;font-size:.92em}
 th,td{padding:.2em .7em;border-bottom:1px solid #e1e6eb;text-align:left;vertical-align:top}
-th{background:#f1f4f7}.n{text-align:right;font-variant-numeric:tabular-nums;white-space:nowrap}
+th{background:#f1f4f7}.n{text-align:right;font-variant-numeric:tabular-nums}
 li{overflow-wrap:anywhere}
 .warning{background:#fff4e0;border-left:4px solid #e69f00;padding:.6em 2em}
 footer{margin-top:2em;color:#5b6673;font-size:.85em}

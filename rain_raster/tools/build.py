@@ -251,7 +251,6 @@ def _grid_options() -> list[Option]:
 
 
 def _atlas_options() -> list[Option]:
-    methods = ("cordoba-ratios", "tucuman-ratios", "dyck-peschke", "tarija")
     return [
         common.records_option("table", tr("Gauge statistics, annual maxima or records")),
         common.stations_option(),
@@ -268,7 +267,7 @@ def _atlas_options() -> list[Option]:
             Kind.CHOICE,
             tr("Method for daily gauges only"),
             tr("Gives short durations where no base curve serves, with larger errors."),
-            choices=methods,
+            choices=common.DAILY_METHODS,
         ),
         Option("annual_rain", Kind.RASTER, tr("Mean annual rain (mm)")),
         *_grid_options(),

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..i18n import tr
-from .spec import Kind, Option, Values, given
+from ..rows import Rows
+from .spec import Kind, Option, Outcome, Values, given
 
 if TYPE_CHECKING:
     from ..records.options import ReadOptions
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 PLACE = ("station", "lon", "lat")
 RECORD = (*PLACE, "elevation", "date", "time", "year", "month", "day", "depth", "duration")
+DAILY_METHODS = ("cordoba-ratios", "tucuman-ratios", "dyck-peschke", "tarija")
 STATISTICS = ("years", "mean", "sd", "mean_ln", "sd_ln")
 
 
@@ -314,3 +316,19 @@ def model_options() -> list[Option]:
 def model(values: Values) -> Values:
     """Return what `model_options` were set to."""
     return given(values, "growth", "change_factor")
+
+
+def tabled(table: Rows, values: Values) -> Outcome:
+    """Save a table where a file was asked for, and otherwise hand it back to be shown."""
+    return Outcome([table.save(values["out"])]) if values.get("out") else Outcome(table=table)
+
+
+def study_option() -> Option:
+    """Return the output of a tool that gives several tables and a report."""
+    return Option(
+        "out",
+        Kind.OUT_FOLDER,
+        tr("Output folder"),
+        tr("For the report and all the tables. Without it, only the main table is shown."),
+        by_default=True,
+    )

@@ -4,14 +4,8 @@ from __future__ import annotations
 
 from ..errors import RainRasterError
 from ..i18n import tr
-from ..rows import Rows
 from . import common
 from .spec import Kind, Option, Outcome, Tool, Values, given
-
-
-def tabled(table: Rows, values: Values) -> Outcome:
-    """Save a table where a file was asked for, and otherwise hand it back to be shown."""
-    return Outcome([table.save(values["out"])]) if values.get("out") else Outcome(table=table)
 
 
 def _intensity(values: Values) -> Outcome:
@@ -43,8 +37,8 @@ def _query(values: Values) -> Outcome:
         **common.model(values),
     }
     if values.get("at"):
-        return tabled(atlas.query(*values["at"], **options), values)
-    return tabled(
+        return common.tabled(atlas.query(*values["at"], **options), values)
+    return common.tabled(
         atlas.query_points(values["points"], **options, read=common.reading(values)), values
     )
 

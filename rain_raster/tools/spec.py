@@ -41,7 +41,8 @@ class Option:
 
     ``parent`` is the table whose column it names. ``formats`` are an output file's extensions.
     ``folder`` says that an output file may be a folder instead, for several results, and
-    ``multiplies`` that each of an option's values gives one.
+    ``multiplies`` that each of an option's values gives one. ``by_default`` makes QGIS write an
+    optional output folder.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Option:
     parent: str = ""
     formats: Sequence[str] = ()
     folder: bool = False
+    by_default: bool = False
     multiplies: bool = False
 
     @property

@@ -13,6 +13,7 @@ from support import ROOT, SAMPLE, band, read_csv, require
 import rain_raster as rr
 from rain_raster.cli import main
 from rain_raster.tools import all_tools
+from rain_raster.tools.spec import Kind
 
 INSIDE = ROOT / "tests/qgis/inside"
 
@@ -20,6 +21,7 @@ INSIDE = ROOT / "tests/qgis/inside"
 def cases(atlas):
     """Return each tool's options, by Processing id, with the ending of its output."""
     design = {"atlas": atlas, "duration": ["1h"], "return_period": [25]}
+    daily = SAMPLE / "synthetic_daily.csv"
     return {
         "build_atlas": (
             "",
@@ -33,6 +35,19 @@ def cases(atlas):
             },
         ),
         "demo": ("", {}),
+        "annual_maxima": (".csv", {"records": [daily], "year_start": 9, "wet_months": [11, 12, 1]}),
+        "screen_gauges": ("", {"records": [daily], "stations": SAMPLE / "synthetic_stations.csv"}),
+        "frequency_analysis": (
+            "",
+            {
+                "records": [daily],
+                "station": ["Synthetic 2"],
+                "distribution": ["gev", "gumbel"],
+                "method": ["lmoments"],
+            },
+        ),
+        "fit_idf": (".json", {"records": [SAMPLE / "synthetic_15min.csv.gz"], "model": "sherman"}),
+        "pmp_study": ("", {"records": [daily]}),
         "rebuild_atlas": ("", {"atlas": atlas, "fit": "wls"}),
         "krige": (
             ".tif",
@@ -64,7 +79,13 @@ def work(tmp_path_factory):
             == 0
         )
         values["out"] = folder / "plugin" / (name + ending)
-        parameters[name] = {o.id: values[o.name] for o in tools[name].options if o.name in values}
+        parameters[name] = {
+            o.id + "_FILE" * (o.kind is Kind.TABLE and o.name == "records"): values[o.name][0]
+            if o.name == "records"
+            else values[o.name]
+            for o in tools[name].options
+            if o.name in values
+        }
     (folder / "cases.json").write_text(json.dumps(parameters, default=str), encoding="utf-8")
     return folder, *run_in_qgis(INSIDE / "run_tests.py", folder)
 

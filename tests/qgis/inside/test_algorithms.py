@@ -71,9 +71,9 @@ def gauges():
 
 
 def test_the_dialog_as_it_opens_builds_a_styled_and_grouped_atlas(tmp_path):
-    gauges()
     dialog = processing.createAlgorithmDialog(
-        "rain_raster:build_atlas", {"CELL_SIZE": 6000, "OUTPUT": str(tmp_path / "a")}
+        "rain_raster:build_atlas",
+        {"TABLE": gauges(), "CELL_SIZE": 6000, "OUTPUT": str(tmp_path / "a")},
     )
     dialog.show()
     dialog.runButton().click()

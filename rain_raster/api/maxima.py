@@ -1,0 +1,42 @@
+"""Annual maxima from raw records."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..i18n import tr
+from ..messages import some, stage, warn
+from ..records.network import maxima_rows, read_maxima
+from ..records.options import ReadOptions
+from ..records.series import YearRule
+from ..rows import Rows
+from ..units import Durations, parse_durations
+
+
+def annual_maxima(
+    records: Any,
+    *,
+    duration: Durations | None = None,
+    stations: Any = None,
+    year: YearRule | None = None,
+    read: ReadOptions | None = None,
+) -> Rows:
+    """Return each gauge's annual maxima, by sliding window, for its complete years.
+
+    Without durations, a daily series gives ``"day"`` and a finer one the usual durations. The
+    columns are station, year and depth_mm; duration_min unless all are daily; and lon, lat and
+    elevation_m where the input has places.
+    """
+    with stage(0.0, 1.0, tr("Reading the gauges")):
+        gauges = read_maxima(
+            records, parse_durations(duration), stations=stations, options=read, rule=year
+        )
+    if empty := [gauge.station for gauge in gauges if not gauge.maxima]:
+        warn(
+            tr(
+                "{count} gauges have no complete year: {names}.",
+                count=len(empty),
+                names=some(empty),
+            )
+        )
+    return maxima_rows(gauges)
