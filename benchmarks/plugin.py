@@ -6,9 +6,9 @@ import statistics
 import time
 from typing import Any, Callable
 
-from driving import DATA, PLUGIN, WORK, click_map, open_sample, settle
+from driving import DATA, PLUGIN, WORK, click_map, open_sample, press, settle
 from qgis import utils
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
 
 
 def _seconds(action: Callable[[], object]) -> float:
@@ -57,6 +57,20 @@ def main(plugin: Any) -> None:
     print(
         f"| A click, painted (the first: {clicks[0]:.3f} s) | {statistics.median(clicks):.3f} s | "
         f"0.1 s |"
+    )
+    dock.tabs.setCurrentWidget(dock.basin)
+    press(dock.basin.draw)
+
+    def draw() -> None:
+        for corner in ((-65.1, -26.8), (-64.9, -26.8), (-64.9, -27.0), (-65.1, -27.0)):
+            click_map(*corner)
+        click_map(-65.1, -27.0, Qt.MouseButton.RightButton)
+        dock.repaint()
+
+    storms = [_seconds(draw) for _ in range(11)]
+    print(
+        f"| A drawn basin, painted (the first: {storms[0]:.3f} s) | "
+        f"{statistics.median(storms):.3f} s | 0.3 s |"
     )
     if DATA.is_dir():
         seconds, pause = _ceara(dock)

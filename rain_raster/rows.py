@@ -75,7 +75,7 @@ class Rows:
         writer.writerows([spell(cell) for cell in row] for row in [self.columns, *self.values])
         return text.getvalue()
 
-    def save(self, path: PathLike) -> Path:
+    def save(self, path: PathLike, delimiter: str = ",") -> Path:
         """Write a CSV file. One with accents gets the byte-order mark that Excel needs."""
-        text = self.to_csv()
+        text = self.to_csv(delimiter)
         return write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")

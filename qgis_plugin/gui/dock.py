@@ -27,6 +27,7 @@ from rain_raster.i18n import language, tr
 from ..environment import NAME
 from ..loading import OURS, atlas_entries, load
 from ..locks import file_of
+from .basin_panel import BasinPanel
 from .map_panel import MapPanel
 from .point_panel import PointPanel
 from .runner import Runner
@@ -53,8 +54,12 @@ class Dock(QgsDockWidget):
         self._cancel = button(tr("Cancel"), self.runner.cancel)
         self.gev = QCheckBox(tr("Use the regional GEV instead of the lognormal"))
         self.gev.toggled.connect(self._refresh_panels)
-        self.point, self.map = PointPanel(self), MapPanel(self)
-        self._panels: dict[str, Any] = {tr("Point"): self.point, tr("Map"): self.map}
+        self.point, self.map, self.basin = PointPanel(self), MapPanel(self), BasinPanel(self)
+        self._panels: dict[str, Any] = {
+            tr("Point"): self.point,
+            tr("Map"): self.map,
+            tr("Basin"): self.basin,
+        }
         self.tabs = QTabWidget()
         self._lay_out()
         self.runner.busy.connect(self._show_busy)
@@ -217,3 +222,4 @@ class Dock(QgsDockWidget):
         QgsProject.instance().cleared.disconnect(self._close_atlas)
         QgsProject.instance().writeProject.disconnect(self._remember)
         self.point.shut_down()
+        self.basin.shut_down()

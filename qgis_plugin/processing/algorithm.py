@@ -87,7 +87,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         for parameter in definitions(self._tool):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputMultipleLayers(FILES, tr("All files written")))
-        self.addOutput(QgsProcessingOutputHtml(REPORT, tr("Report")))
+        if not self.parameterDefinition(REPORT):
+            self.addOutput(QgsProcessingOutputHtml(REPORT, tr("Report")))
 
     def _in_our_words(self, message: str) -> str:
         """Name the dialog's boxes where the library names the command line's flags."""
@@ -133,7 +134,12 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         if wanted and context.project():
             self._load_later(outcome, chosen, context)
         feedback.setProgress(100)
-        return self._results(outcome, chosen)
+        extras = {
+            o.id: values[o.name]
+            for o in self._tool.options
+            if o.kind is Kind.OUT_FILE and values[o.name]
+        }
+        return {**extras, **self._results(outcome, chosen)}
 
     def _destination(self, values: Values) -> Any:
         """Return where to write. Several results go into a folder named like the chosen file."""

@@ -88,7 +88,9 @@ def _definition(option: Option) -> Any:
             *head, None, optional, option.required or option.by_default
         )
     if kind is Kind.OUT_FILE:
-        return QgsProcessingParameterFileDestination(*head, _filter(option), None, optional)
+        return QgsProcessingParameterFileDestination(
+            *head, _filter(option), None, optional, option.name == "out"
+        )
     if kind in (Kind.NUMBER, Kind.INTEGER) and not option.many:
         return _number(option)
     return QgsProcessingParameterString(*head, option.default, optional=optional)

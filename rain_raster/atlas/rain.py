@@ -104,7 +104,7 @@ class DesignRain:
         total[:, ~served] = np.nan
         return total
 
-    def _lognormal_period(self, return_period_yr: Any) -> Any:
+    def lognormal_period(self, return_period_yr: Any) -> Any:
         """Return the period at which the region's lognormal equals its GEV at this one."""
         if self.growth is None:
             return return_period_yr
@@ -116,7 +116,7 @@ class DesignRain:
         )
 
     def _ln_depth(self, cells: Cells, duration: Any, period: Any) -> tuple[Array, Any]:
-        period, shift = self._lognormal_period(period), math.log(self.change_factor)
+        period, shift = self.lognormal_period(period), math.log(self.change_factor)
         if self.is_daily(duration):
             shift += math.log(self.fixed_hour_factor) * (duration != DAY and not self.sliding)
             return cells["mean_ln"] + normal_variate(period) * cells["sd_ln"] + shift, 1.0
@@ -133,6 +133,25 @@ class DesignRain:
     def depth(self, cells: Cells, duration: Duration, return_period_yr: Any) -> Array:
         """Return the depth in mm, for one return period or one for each cell."""
         return np.exp(self._ln_depth(cells, duration, return_period_yr)[0])
+
+    def depth_curves(
+        self, cells: Cells, durations_min: Array, return_period_yr: float | None
+    ) -> Array:
+        """Return each cell's depth by duration, a row a duration, but for a factor.
+
+        Without a return period, the curve is the PMP's.
+        """
+        along = durations_min[:, None]
+
+        def terms(base: BaseCurve, where: Array, site: Cells) -> Any:
+            if return_period_yr is None:
+                return base.ln_ratio(along)
+            period = self.lognormal_period(return_period_yr)
+            return base.ln_depth_at(
+                site, along, period, offset=self.offset(base), damped=self.blended
+            )[0]
+
+        return np.exp(self._combine(cells, len(along), terms))
 
     def _transposition_variance(self, cells: Cells, duration_min: float, variate: float) -> Any:
         if self.errors:
@@ -151,7 +170,7 @@ class DesignRain:
     ) -> tuple[Array, Array]:
         """Return ln depth and its standard error, from kriging and from transposition."""
         ln_depth, share = self._ln_depth(cells, duration, return_period_yr)
-        variate = normal_variate(self._lognormal_period(return_period_yr))
+        variate = normal_variate(self.lognormal_period(return_period_yr))
         variance = share**2 * (cells["mean_ln_variance"] + variate**2 * cells["sd_ln_variance"])
         if not self.is_daily(duration):
             variance = variance + self._transposition_variance(cells, minutes(duration), variate)

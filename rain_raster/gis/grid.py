@@ -93,6 +93,11 @@ class Grid:
         """Return the window of all cells."""
         return Window(0, 0, self.height, self.width)
 
+    def part(self, window: Window) -> Grid:
+        """Return the grid of a window."""
+        left, top = self.left + window.col * self.dx, self.top - window.row * self.dy
+        return Grid(self.crs, left, top, self.dx, self.dy, window.width, window.height)
+
     def centres(self, window: Window) -> tuple[Array, Array]:
         """Return the x of each column's centre and the y of each row's."""
         return (

@@ -118,8 +118,3 @@ def to_true_scale(lines: list[Array], crs: str) -> list[Array]:
     lon, lat, _ = centre_of(*transform_line(lines[0][:1], crs, LONLAT).T)
     local = equal_area_crs(round(lon), round(lat))
     return [transform_line(line, crs, local) for line in lines]
-
-
-def true_area_km2(rings: list[Array], crs: str) -> float:
-    """Return the area on the ellipsoid, whatever the CRS distorts."""
-    return sum(signed_area(ring) for ring in to_true_scale(rings, crs)) / 1e6

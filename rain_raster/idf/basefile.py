@@ -56,7 +56,7 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def check_version(name: object, found: object, newest: int) -> None:
     """Refuse a format that a later release wrote."""
-    if found not in range(1, newest + 1):
+    if str(found).removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise RainRasterError(
             tr(
                 "{name} has format version {found}, and this release reads up to {newest}. "
@@ -99,7 +99,11 @@ def curve_from_dict(data: dict[str, Any], origin: str) -> BaseCurve:
     """Check and convert the content of a base file. ``origin`` names it in messages."""
     data = {"q": DIT_EXPONENT, **{k.strip().lower(): v for k, v in data.items() if v is not None}}
     check_version(origin, data.get("format_version", 1), FORMAT_VERSION)
-    model = check_choice(f"{origin}: model", data.get("model", "dit"), [*EQUATIONS, *DAILY_METHODS])
+    model = check_choice(
+        f"{origin}: model",
+        str(data.get("model", "dit")).strip().lower(),
+        [*EQUATIONS, *DAILY_METHODS],
+    )
     names = EQUATIONS[model].names if model in EQUATIONS else DAILY_METHODS[model]
     lists = {"return_period_yr", "k"} if "return_period_yr" in names else {"duration_min", "ratio"}
     coefficients = {key: _number(data, key, origin, several=key in lists) for key in names}
@@ -113,7 +117,7 @@ def curve_from_dict(data: dict[str, Any], origin: str) -> BaseCurve:
         if entry.name in _RANGES and (entry.name in data or entry.name in needed)
     }
     return BaseCurve(
-        name=str(data.get("name", Path(origin).stem)),
+        name=" ".join(str(data.get("name") or Path(origin).stem).split()),
         model=model,
         coefficients=coefficients,
         sliding=data.get("sliding") is True,

@@ -237,7 +237,7 @@ def _date_column(table: Table) -> int | None:
             continue
         cell = table.texts(column)[len(table) // 2]
         number = re.fullmatch(r"\d{1,7}([.,]\d+)?", cell)  # a serial, but only under a heading
-        if dates.read_year(cell) or (number and column != named):
+        if dates.read_year(cell) or (column != named and (number or not is_value(cell))):
             continue
         if any(
             dates.read_times([cell], order)[0] != dates.NO_TIME for order in ("dmy", "mdy", "ymd")
@@ -313,9 +313,9 @@ def row_durations(table: Table, column: int) -> Array:
     return values
 
 
-def duration_columns(table: Table) -> dict[int, Duration]:
+def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duration]:
     """Return the columns whose headings are durations."""
-    free = free_columns(table)
+    free = [column for column in free_columns(table) if column != skip]
     found = {c: d for c in free if (d := duration_of(table.headings[c])) is not None}
     for column in found:
         if re.search(r"\b1 (d|day|dia)\b", plain(table.headings[column])):

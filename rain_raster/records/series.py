@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -154,8 +155,9 @@ class Series:
         months = np.arange(first, last + 1)
         return months, np.maximum(-((self.start - _month_starts(months)) // self.step_min), 0)
 
+    @cached_property
     def monthly(self) -> tuple[Array, Array, Array]:
-        """Return the months since 1970, the days read in each, and the rain read in each."""
+        """The months since 1970, the days read in each, and the rain read in each."""
         months, starts = self.months()
         days = np.add.reduceat(np.isfinite(self.depth_mm), starts) * self.step_min / 1440
         return months, days, np.add.reduceat(np.nan_to_num(self.depth_mm), starts)
@@ -170,6 +172,13 @@ class Series:
         total = np.concatenate([[0], np.nancumsum(self.depth_mm)])
         return np.concatenate([total, np.full(steps - 1, total[-1])])[steps:] - total[:-1]
 
+    def complete_spans(self, rule: YearRule) -> dict[int, Array]:
+        """Return the first step of each complete year, and the step after its last."""
+        months, starts = self.months()
+        years, edges = rule.year_of(months), np.append(starts, len(self.depth_mm))
+        complete = sorted(rule.complete_years(months, self.monthly[1]))
+        return {year: edges[np.searchsorted(years, [year, year + 1])] for year in complete}
+
     def annual_maxima(
         self, durations: Sequence[Duration], rule: YearRule
     ) -> tuple[dict[Duration, Sample], int]:
@@ -177,11 +186,7 @@ class Series:
 
         A window belongs to the year in which it starts.
         """
-        months, starts = self.months()
-        days = self.monthly()[1]
-        years, complete = rule.year_of(months), rule.complete_years(months, days)
-        edges = np.append(starts, len(self.depth_mm))
-        spans = [edges[np.searchsorted(years, [year, year + 1])] for year in sorted(complete)]
+        (months, starts), complete = self.months(), self.complete_spans(rule)
         samples: dict[Duration, Sample] = {}
         for duration in durations:
             sums = self.window_sums(self.steps_in(duration))
@@ -190,8 +195,10 @@ class Series:
             if duration == DAY and self.step_min < 1440:
                 clock = (self.start + np.arange(len(sums)) * self.step_min) % 1440
                 sums[(clock - 60 * rule.reading_hour) % 1440 >= self.step_min] = 0
-            peaks = np.array([low + np.argmax(sums[low:high]) for low, high in spans], int)
+            peaks = np.array(
+                [low + np.argmax(sums[low:high]) for low, high in complete.values()], int
+            )
             month = months[np.searchsorted(starts, peaks, "right") - 1] % 12 + 1
             year = np.array(sorted(complete), int)
             samples[duration] = Sample(year, sums[peaks].round(6), month, self.step_min)
-        return samples, len(set(years[days > 0].tolist()) - complete)
+        return samples, len(set(rule.year_of(months[self.monthly[1] > 0]).tolist()) - set(complete))

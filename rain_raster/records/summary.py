@@ -44,7 +44,7 @@ def monthly_rows(
     )
     if series is None and not len(dated):
         return []
-    months, days, totals = series.monthly() if series else np.zeros((3, 0), int)
+    months, days, totals = series.monthly if series else np.zeros((3, 0), int)
     read = days >= np.maximum(rule.completeness * days_in(months), 1)
     rows = []
     for month in range(1, 13):
@@ -67,7 +67,7 @@ def monthly_rows(
 
 def yearly_totals(series: Series, rule: YearRule) -> dict[int, float]:
     """Return the rain of each complete year."""
-    months, days, totals = series.monthly()
+    months, days, totals = series.monthly
     years = rule.year_of(months)
     return {
         year: float(totals[years == year].sum())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from functools import cache, cached_property
 from typing import Any, Callable, TypeVar
 
@@ -211,7 +212,11 @@ class Table:
         def clean(text: str) -> str:
             if text.startswith("'") and text[1:].startswith(FORMULA_STARTS):
                 return text[1:]
-            return re.sub(r'^="(.*)"$|^(\d+)[.,]0$', r"\1\2", " ".join(text.split()))
+            return re.sub(
+                r'^="(.*)"$|^(\d+)[.,]0$',
+                r"\1\2",
+                " ".join(unicodedata.normalize("NFC", text).split()),
+            )
 
         cleaned = {text: clean(text) for text in set(cells)}
         return [cleaned[text] for text in cells]

@@ -332,3 +332,18 @@ def study_option() -> Option:
         tr("For the report and all the tables. Without it, only the main table is shown."),
         by_default=True,
     )
+
+
+def risk_options() -> list[Option]:
+    """Return the options of a risk over a design life."""
+    return [
+        Option(
+            "risk",
+            Kind.NUMBER,
+            tr("Accepted risk"),
+            tr("The chance of exceedance in the design life, from 0 to 1."),
+            low=0,
+            high=1,
+        ),
+        Option("life", Kind.NUMBER, tr("Design life (years)"), low=1),
+    ]

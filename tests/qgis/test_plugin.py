@@ -35,6 +35,22 @@ def cases(atlas):
             },
         ),
         "demo": ("", {}),
+        "basin_storm": (
+            ".csv",
+            {
+                "atlas": atlas,
+                "basin": SAMPLE / "basins.geojson",
+                "length": "length_km",
+                "drop": "drop_m",
+                "risk": 0.2,
+                "life": 25,
+                "reduction": "coda",
+            },
+        ),
+        "calibrate_reduction": (
+            ".json",
+            {"records": [daily], "stations": SAMPLE / "synthetic_stations.csv"},
+        ),
         "annual_maxima": (".csv", {"records": [daily], "year_start": 9, "wet_months": [11, 12, 1]}),
         "screen_gauges": ("", {"records": [daily], "stations": SAMPLE / "synthetic_stations.csv"}),
         "frequency_analysis": (

@@ -5,9 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from driving import PLUGIN, WORK, click_map, open_sample, pick, picture, press, settle, wait
+from driving import PLUGIN, SAMPLE, WORK, click_map, open_sample, pick, picture, press, settle, wait
 from qgis import utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsDistanceArea, QgsProject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QFileDialog
 from qgis.utils import iface
 
@@ -76,6 +77,45 @@ def test_picking_draws_one_raster(dock):
     dock.map.draw()
     settle(dock)
     assert "makes no sense" in dock.message.text()
+
+
+def test_a_drawn_basin_gives_its_storm_at_once(dock, monkeypatch, tmp_path):
+    panel = dock.basin
+    dock.tabs.setCurrentWidget(panel)
+    press(panel.draw)
+    for corner in (
+        (-65.1, -26.8),
+        (-64.95, -26.95),
+        (-64.95, -26.8),
+        (-65.1, -27.0),
+    ):  # it crosses itself
+        click_map(*corner)
+    click_map(-65.1, -27.0, Qt.MouseButton.RightButton)
+    point_mm = panel.storms[0].depth_mm
+    assert 60 < point_mm < 80 and panel.chart.traces
+    pick(panel.reduction, "coda")
+    assert panel.storms[0].depth_mm < point_mm and "regional" in panel.message.text()
+    picture(iface.mainWindow(), WORK / "basin.png")
+    press(panel.copy)
+    assert "01Jan2000, 00:05\t" in QApplication.clipboard().text()
+    for name, text in (("s.inp", "[TIMESERIES]"), ("s.html", "Calculation")):
+        save_as(monkeypatch, tmp_path / name)
+        press(panel.export)
+        assert text in (tmp_path / name).read_text(encoding="utf-8")
+    save_as(monkeypatch, tmp_path / "s.dss")
+    press(panel.export)
+    assert "paste that into HEC-HMS" in panel.message.text()
+
+
+def test_a_selected_basin_gives_its_storm(dock):
+    layer = iface.addVectorLayer(str(SAMPLE / "basins.geojson"), "basins", "ogr")
+    layer.selectByExpression("name = 'Llanura'")
+    press(dock.basin.selected)
+    meter = QgsDistanceArea()
+    meter.setSourceCrs(layer.crs(), QgsProject.instance().transformContext())
+    meter.setEllipsoid("WGS84")
+    area_km2 = meter.measureArea(layer.selectedFeatures()[0].geometry()) / 1e6
+    assert dock.basin.storms[0].area_km2 == pytest.approx(area_km2, rel=1e-5)
 
 
 def test_a_moved_project_remembers_the_command_lines_atlas(dock, tmp_path):

@@ -1,0 +1,283 @@
+"""Design storms for basins."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..atlas.footprints import Footprint, lay_on
+from ..atlas.rain import Cells
+from ..atlas.risk import return_period_for
+from ..atlas.store import Store
+from ..errors import ExtrapolationWarning, RainRasterError
+from ..files import PathLike, distinct
+from ..gis.shapes import located_layer
+from ..i18n import tr
+from ..messages import advance, recording, some, stage, warn
+from ..pmp.factors import METHODS
+from ..records.attributes import feature_names, numbers_of
+from ..records.network import read_network
+from ..records.options import ReadOptions
+from ..records.series import Series, YearRule
+from ..rows import Rows
+from ..storm import exports, patterns
+from ..storm.design import NoRain, Recipe, Storm
+from ..storm.reduction import choose_reduction
+from ..units import (
+    Duration,
+    check_choice,
+    check_range,
+    check_return_period,
+    minutes,
+    parse_duration,
+)
+from .atlas import Atlas, store_of
+
+_MOST_SHEETS = 100
+_START = datetime.datetime(2000, 1, 1)
+_Basin = tuple[Storm, tuple[Footprint, Cells], Duration, dict[str, str]]
+
+
+class Storms:
+    """The design storms of some basins: a sequence of `Storm`, with their exports."""
+
+    def __init__(
+        self, store: Store, recipe: Recipe, basins: list[_Basin], warnings: list[str]
+    ) -> None:
+        self._store, self._recipe, self._basins, self._warnings = store, recipe, basins, warnings
+
+    def __len__(self) -> int:
+        return len(self._basins)
+
+    def __getitem__(self, index: int) -> Storm:
+        return self._basins[index][0]
+
+    def __iter__(self) -> Iterator[Storm]:
+        return (basin[0] for basin in self._basins)
+
+    def summary(self) -> Rows:
+        """Return a row a basin, with each factor of its depth."""
+        return Rows.of(
+            [
+                {
+                    **{
+                        key: value
+                        for key, value in asdict(storm).items()
+                        if key not in ("edges_min", "steps_mm")
+                    },
+                    "peak_mm_h": float(storm.intensity_mm_h.max()),
+                    "event": facts["event"],
+                    "method": self._recipe.rain.method(duration),
+                    "change_factor": self._recipe.rain.change_factor,
+                }
+                for storm, _, duration, facts in self._basins
+            ]
+        )
+
+    def hms_table(self, start: datetime.datetime = _START) -> Rows:
+        """Return the depths to paste into HEC-HMS, stamped at the end of each step."""
+        return exports.hms_table(list(self), start)
+
+    def save(self, path: PathLike, *, start: datetime.datetime = _START) -> Path:
+        """Write ``.csv``, SWMM's ``.inp`` or ``.dat``, or HEC-HMS's ``.dss`` or ``.txt``."""
+        return exports.export(list(self), path, start)
+
+    def save_sheet(self, path: PathLike) -> Path:
+        """Write a calculation sheet in HTML, which prints on one page a basin."""
+        from ..report.page import Page
+        from ..report.storm_sheet import add_sheet
+
+        if len(self) > _MOST_SHEETS:
+            raise RainRasterError(
+                tr(
+                    "Sheets are made for at most {most} basins. Select fewer, or use the summary "
+                    "table.",
+                    most=_MOST_SHEETS,
+                )
+            )
+        page = Page(tr("Design storm: {name}", name=self[0].name), sheet=True)
+        for index, basin in enumerate(self._basins):
+            advance(index / len(self))
+            if index:
+                page.heading(tr("Design storm: {name}", name=basin[0].name), 1)
+            add_sheet(page, self._store, self._recipe, *basin)
+            page.items(self._warnings, warning=True)
+        return page.save(path)
+
+
+def _event(
+    period: float | None, risk: float | None, life: float | None, pmp: str | None
+) -> tuple[float, str]:
+    """Return the return period, NaN for the PMP, and the event in words."""
+    if [period, risk, pmp].count(None) != 2 or (risk is None) != (life is None):
+        raise RainRasterError(tr("Give one of: --return-period; --risk with --life; or --pmp."))
+    if pmp is not None:
+        return math.nan, f"PMP ({check_choice(tr('The PMP method'), pmp, METHODS)})"
+    if risk is None or life is None:
+        return check_return_period(period or 0), tr("T = {period:g} years", period=period)
+    period = return_period_for(risk, life)
+    return period, tr(
+        "a risk of {risk:g} in {life:g} years: T = 1/(1 − (1 − R)^(1/n)) = {period:.1f} years",
+        risk=risk,
+        life=life,
+        period=period,
+    )
+
+
+def _durations(
+    layer: Any, duration: Duration | None, length: Any, drop: Any
+) -> list[tuple[Duration, str]]:
+    if (duration is None) == (length is None) or (length is None) != (drop is None):
+        raise RainRasterError(
+            tr("Give either --duration, or --length and --drop for Kirpich's formula.")
+        )
+    if duration is not None:
+        return [(parse_duration(duration), "")] * len(layer.geometries)
+    found: list[tuple[Duration, str]] = []
+    for name, km, m in zip(
+        feature_names(layer), numbers_of(layer, length), numbers_of(layer, drop)
+    ):
+        check_range(tr("The channel length in km of {name}", name=name), km, 0.001, 2000)
+        check_range(tr("The drop in m of {name}", name=name), m, 0.01, 9000)
+        found.append(
+            (
+                max(float(round(patterns.kirpich_min(km, m))), 1.0),
+                f"(Kirpich: (0.871 × {km:g}³ / {m:g})^0.385 h)",
+            )
+        )
+    return found
+
+
+def _record(source: Any, pattern: str, read: ReadOptions | None) -> Series | None:
+    if pattern not in patterns.FROM_RECORD:
+        return None
+    series = (
+        [] if source is None else [g.series for g in read_network(source, options=read) if g.series]
+    )
+    if len(series) != 1:
+        raise RainRasterError(
+            tr(
+                "The pattern '{pattern}' needs the sub-daily series of one gauge (--record).",
+                pattern=pattern,
+            )
+        )
+    return series[0]
+
+
+def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
+    if not storms:
+        raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
+    if failed:
+        warn(
+            tr("{count} basins were left out: {basins}.", count=len(failed), basins=some(failed, 4))
+        )
+    if partly := [f"{s.name} ({1 - s.covered:.1%})" for s in storms if s.covered < 0.9995]:
+        warn(
+            tr(
+                "Partly outside the zone or the atlas, by the share shown: {basins}. The depth is "
+                "the mean of the part inside.",
+                basins=some(partly),
+            )
+        )
+    if doubtful := [f"{s.name} ({s.extrapolated:.0%})" for s in storms if s.extrapolated > 0.05]:
+        warn(
+            tr(
+                "Partly far from the gauges or above them, by the share shown: {basins}.",
+                basins=some(doubtful),
+            ),
+            ExtrapolationWarning,
+        )
+
+
+def design_storms(
+    atlas: Atlas | PathLike,
+    basins: Any,
+    *,
+    duration: Duration | None = None,
+    length_km: float | str | None = None,
+    drop_m: float | str | None = None,
+    return_period_yr: float | None = None,
+    risk: float | None = None,
+    life_yr: float | None = None,
+    pmp: str | None = None,
+    step_min: float | None = None,
+    pattern: str = "instantaneous",
+    peak: float = 0.5,
+    reduction: PathLike | float = "none",
+    name_field: str | None = None,
+    record: Any = None,
+    quartile: int | None = None,
+    probability: float = 0.5,
+    growth: str = "lognormal",
+    change_factor: float = 1.0,
+    year: YearRule | None = None,
+    read: ReadOptions | None = None,
+) -> Storms:
+    """Return the design storm of each polygon of a layer.
+
+    Parameters
+    ----------
+    duration, length_km, drop_m
+        The duration; or the channel's length and drop for Kirpich's formula, each a number or
+        the name of a field.
+    return_period_yr, risk, life_yr, pmp
+        A return period; or a chance from 0 to 1 within a design life; or a PMP method.
+    pattern, peak
+        instantaneous, instantaneous-rescaled, alternating, triangular or rectangular, with the
+        share of the storm before its peak. Or pilgrim or huff, from the sub-daily ``record``.
+    quartile, probability
+        Huff's quartile, the commonest if left out, and the probability of his curve.
+    reduction
+        none, coda, zimmermann, a factor, a table of factors, or a `calibrate_reduction` file.
+    """
+    store, layer = store_of(atlas), located_layer(basins)
+    period, event = _event(return_period_yr, risk, life_yr, pmp)
+    durations = _durations(layer, duration, length_km, drop_m)
+    check_choice(tr("The pattern"), pattern, patterns.PATTERNS)
+    check_range(tr("The peak position"), peak, 0, 1)
+    check_range(tr("The probability"), probability, 0, 1)
+    step = (
+        patterns.usual_step(min(minutes(d) for d, _ in durations)) if step_min is None else step_min
+    )
+    rain, series = store.rain(growth, change_factor), _record(record, pattern, read)
+    recipe = Recipe(
+        rain,
+        period,
+        pmp,
+        choose_reduction(reduction),
+        pattern,
+        peak,
+        step,
+        series,
+        year or YearRule(),
+        quartile,
+        probability,
+    )
+    peaked = pattern not in ("rectangular", *patterns.FROM_RECORD)
+    shape = tr("{pattern}, peak at {peak:g}", pattern=pattern, peak=peak) if peaked else pattern
+    with stage(0.0, 0.5, tr("Averaging over the basins")):
+        places = lay_on(store, layer)
+    found: list[_Basin] = []
+    failed: list[str] = []
+    with recording() as said:
+        for name, place, (length, origin) in zip(
+            distinct(feature_names(layer, name_field)), places, durations
+        ):
+            advance(0.5 + 0.5 * (len(found) + len(failed)) / len(places))
+            try:
+                found.append(
+                    (
+                        recipe.storm(name, *place, length),
+                        place,
+                        length,
+                        {"event": event, "pattern": shape, "duration": origin},
+                    )
+                )
+            except NoRain as reason:
+                failed.append(f"{name} ({reason})")
+        _warn_of([basin[0] for basin in found], failed)
+    return Storms(store, recipe, found, said.warnings)

@@ -1,0 +1,70 @@
+"""The names and numbers in a layer's fields."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..errors import RainRasterError
+from ..gis.backend import Layer
+from ..i18n import tr
+from ..messages import some
+from .cells import decimal_mark, is_missing, plain, read_number
+
+_NAME_WORDS = ("name", "nombre", "nome", "basin", "cuenca", "bacia", "id", "code", "codigo")
+
+
+def _field(layer: Layer, name: str) -> list[Any]:
+    for same in (str, plain):
+        for index, column in enumerate(layer.columns):
+            if same(column) == same(name):
+                return [row[index] for row in layer.rows]
+    raise RainRasterError(
+        tr("{name} has no column '{column}'.", name=layer.name, column=name)
+        + " "
+        + tr("Its columns are: {columns}.", columns=some(layer.columns, 20))
+    )
+
+
+def feature_names(layer: Layer, field: str | None = None) -> list[str]:
+    """Return each feature's name, from a field that is given or guessed, or else its number."""
+    guesses = (
+        column for word in _NAME_WORDS for column in layer.columns if word in plain(column).split()
+    )
+    field = field or next(guesses, None)
+    values = _field(layer, field) if field else [None] * len(layer.geometries)
+    texts = (
+        "" if v is None else f"{v:.15g}" if isinstance(v, float) else " ".join(str(v).split())
+        for v in values
+    )
+    return [text or str(number) for number, text in enumerate(texts, 1)]
+
+
+def numbers_of(layer: Layer, given: float | str) -> list[float]:
+    """Return one number for every feature, or each one's value of a field, NaN where blank."""
+
+    def number(value: Any) -> float | None:
+        if not isinstance(value, str):
+            return math.nan if value is None else float(value)
+        return (
+            math.nan
+            if is_missing(value)
+            else read_number(value.strip(), "," if decimal_mark(value.strip()) == "," else ".")
+        )
+
+    if (constant := number(given)) is not None and given not in layer.columns:
+        return [constant] * len(layer.geometries)
+    values = _field(layer, str(given))
+    found = [number(value) for value in values]
+    if None in found:
+        row = found.index(None)
+        raise RainRasterError(
+            tr(
+                "{name}, feature {row}, field '{field}': '{text}' is not a number.",
+                name=layer.name,
+                row=row + 1,
+                field=given,
+                text=values[row],
+            )
+        )
+    return [value for value in found if value is not None]

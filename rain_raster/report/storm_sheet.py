@@ -1,0 +1,229 @@
+"""A basin storm's calculation sheet, and the figure of a calibrated areal reduction."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Callable
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..arrays import Array
+from ..atlas.footprints import Footprint
+from ..atlas.rain import Cells
+from ..atlas.store import Store
+from ..frequency.variates import normal_variate
+from ..gis.cover import window_around
+from ..gis.grid import Window
+from ..gis.shapes import bounds_of
+from ..i18n import tr
+from ..idf.equations import dit_factor
+from ..storm.calibration import Measured
+from ..storm.design import Recipe, Storm
+from ..units import DAY, Duration, duration_label, minutes
+from .axes import label, legend, panels
+from .maps import draw_raster
+from .page import Page
+from .styles import LINES, round_levels
+
+_MOST_STEPS_LISTED = 48
+_MAP_CELLS = 250
+
+
+def _map(
+    figure: Figure, axes: Any, store: Store, recipe: Recipe, basin: Footprint, duration: Duration
+) -> None:
+    left, bottom, right, top = bounds_of(basin.lines)
+    reach = 0.62 * max(right - left, top - bottom) + store.grid.dx
+    x, y = (left + right) / 2, (bottom + top) / 2
+    window = window_around(
+        [np.array([[x - reach, y - reach], [x + reach, y + reach]])], store.grid
+    ) or Window(0, 0, 1, 1)
+    step = -(-max(window[2:]) // _MAP_CELLS)
+    row, col = np.mgrid[window.slices][:, ::step, ::step]
+    depth = recipe.point_depths(store.cells_at(row.ravel(), col.ravel()), duration)[0].reshape(
+        row.shape
+    )
+    if np.isfinite(depth).any():
+        levels = round_levels(float(np.nanmin(depth)), float(np.nanmax(depth)), 8)
+        image = draw_raster(axes, depth, store.grid.part(window), "depth", levels)
+        figure.colorbar(image, ax=axes, fraction=0.1, pad=0.03).ax.tick_params(labelsize=7)
+    for ring in basin.lines:
+        axes.plot(*ring.T / 1000, color=LINES[1], linewidth=1.4)
+    axes.axis([(x - reach) / 1000, (x + reach) / 1000, (y - reach) / 1000, (y + reach) / 1000])
+    axes.set_aspect("equal")
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=3)
+    label(axes, tr("Point depth (mm)"), "x (km)", "y (km)")
+
+
+def _inputs(
+    store: Store, recipe: Recipe, storm: Storm, duration: Duration, facts: dict[str, str]
+) -> list[list[str]]:
+    rain = recipe.rain
+    rows = [
+        [tr("Atlas"), store.folder.name],
+        [tr("Method"), rain.method(duration)],
+        [
+            tr("Area"),
+            tr(
+                "{area:,.2f} km², of which {covered:.1%} has a value and {doubtful:.0%} is "
+                "extrapolated",
+                area=storm.area_km2,
+                covered=storm.covered,
+                doubtful=storm.extrapolated,
+            ),
+        ],
+        [tr("Duration"), f"{duration_label(duration)} {facts.get('duration', '')}"],
+        [tr("Design event"), facts["event"]],
+        [
+            tr("Pattern"),
+            tr(
+                "{pattern}, in steps of {step:g} min", pattern=facts["pattern"], step=storm.step_min
+            ),
+        ],
+    ]
+    return rows + [[tr("Change factor for a future climate"), f"{rain.change_factor:g}"]] * (
+        rain.change_factor != 1
+    )
+
+
+def _hand_check(
+    store: Store, recipe: Recipe, basin: Footprint, cells: Cells, duration: Duration
+) -> list[list[str]]:
+    """Return the basin's mean fields and, where one formula applies, that formula on them."""
+    rain, length = recipe.rain, minutes(duration)
+    has_value = np.where(np.isfinite(recipe.point_depths(cells, duration)[0]), 1.0, np.nan)
+    if recipe.pmp:
+        mean, sd, whole_day = (
+            basin.mean(cells[name] * has_value) for name in ("mean", "sd", f"pmp_{recipe.pmp}")
+        )
+        model = store.pmp
+        mean, sd = (
+            mean * model.mean_correction * model.fixed_hour_factor,
+            sd * model.sd_correction * model.fixed_hour_factor,
+        )
+        factor = model.factor(recipe.pmp, mean, sd)
+        ratio = basin.mean(rain.pmp(cells, duration, recipe.pmp)) / whole_day / rain.change_factor
+        return [
+            [
+                tr("24-hour PMP"),
+                f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm",
+            ],
+            [tr("Ratio to 24 hours"), f"{ratio:.4f}"],
+        ]
+    mean_ln, sd_ln = (basin.mean(cells[name] * has_value) for name in ("mean_ln", "sd_ln"))
+    rows = [[tr("Daily statistics"), f"μ_ln = {mean_ln:.4f}; σ_ln = {sd_ln:.4f}"]]
+    period = rain.lognormal_period(recipe.return_period_yr)
+    if rain.is_daily(duration):
+        z = normal_variate(period)
+        return [
+            *rows,
+            [
+                tr("Daily depth"),
+                f"exp(μ_ln + z·σ_ln) = exp({mean_ln:.4f} + {z:.4f} × {sd_ln:.4f}) = "
+                f"{math.exp(mean_ln + z * sd_ln):.1f} mm",
+            ],
+        ]
+    serving = rain.serving(cells)
+    base = rain.bases[serving[0][0]]
+    if len(serving) == 1 and base.model == "dit" and not rain.blended:
+        a, c = (basin.mean(cells[name] * has_value) for name in ("a_prime", "c_prime"))
+        b, phi = base.coefficients["b"], dit_factor(period)
+        delta = math.log(min(length, base.peak_min)) ** base.coefficients["q"]
+        intensity = math.exp(a * phi - b * delta + c)
+        formula = "exp(A′·φ − B·(ln d)^q + C′) = "
+        formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
+        return [
+            *rows,
+            [
+                "DIT",
+                f"{formula} = {intensity:.2f} mm/h → "
+                f"{intensity * min(length, base.peak_min) / 60:.1f} mm",
+            ],
+        ]
+    daily = basin.mean(rain.depth(cells, DAY, recipe.return_period_yr) * has_value)
+    ratio = basin.mean(recipe.point_depths(cells, duration)[0]) / daily
+    return [
+        *rows,
+        [tr("Daily depth"), f"{daily:.1f} mm"],
+        [tr("Ratio to the daily depth"), f"{ratio:.4f}"],
+    ]
+
+
+def add_sheet(
+    page: Page,
+    store: Store,
+    recipe: Recipe,
+    storm: Storm,
+    place: tuple[Footprint, Cells],
+    duration: Duration,
+    facts: dict[str, str],
+) -> None:
+    """Add one basin's sheet. ``facts`` put the event, the pattern and the duration in words."""
+    page.table([], _inputs(store, recipe, storm, duration, facts))
+    figure, (left, right) = panels(1, 2, 2.9, 7.6)
+    _map(figure, left, store, recipe, place[0], duration)
+    right.stairs(storm.intensity_mm_h, storm.edges_min, fill=True, color=LINES[0])
+    label(right, tr("Hyetograph"), tr("Time (min)"), tr("Intensity (mm/h)"))
+    page.figure(figure, tr("Hyetograph"))
+    page.heading(tr("Calculation"))
+    rows = [
+        *_hand_check(store, recipe, *place, duration),
+        [
+            tr("Point depth"),
+            tr(
+                "{depth:.2f} mm, the mean of {cells} cells weighted by their cover",
+                depth=storm.point_depth_mm,
+                cells=len(place[0].share),
+            ),
+        ],
+        [
+            tr("Areal reduction"),
+            f"{storm.reduction_factor:.4f} ({recipe.reduction.name}) {recipe.reduction.spelt}",
+        ],
+        [
+            tr("Basin depth"),
+            f"{storm.point_depth_mm:.2f} × {storm.reduction_factor:.4f} = {storm.depth_mm:.2f} mm",
+        ],
+        *[[tr("90 % bounds"), f"{storm.lower_mm:.1f} – {storm.upper_mm:.1f} mm"]]
+        * (not recipe.pmp),
+        [tr("Peak intensity"), f"{storm.intensity_mm_h.max():.1f} mm/h"],
+    ]
+    page.table([], rows)
+    page.text(
+        tr(
+            "The formulas use the basin's mean fields, so they differ slightly from the mean over "
+            "its cells."
+        )
+    )
+    if len(storm.steps_mm) <= _MOST_STEPS_LISTED:
+        page.heading(tr("Depth of each step (mm), by its starting minute"))
+        for start in range(0, len(storm.steps_mm), 16):
+            part = slice(start, start + 16)
+            page.table(
+                [f"{edge:g}" for edge in storm.edges_min[:-1][part]],
+                [storm.steps_mm[part].round(2).tolist()],
+            )
+
+
+def reduction_figure(measured: list[Measured], curve: Callable[[Array, float], Array]) -> Figure:
+    """Return the storms' factors with the fitted curves, beside any correlograms."""
+    figure, all_axes = panels(1, 1 + (measured[0].pairs is not None), 4.2)
+    for each, colour in zip(measured, LINES):
+        name, areas = duration_label(each.duration_min), np.linspace(0, each.area_km2.max(), 200)
+        all_axes[0].plot(each.area_km2, each.factor, ".", color=colour, ms=3, alpha=0.4)
+        all_axes[0].plot(
+            areas, curve(areas, each.duration_min), color=colour, linewidth=2, label=name
+        )
+        if each.pairs is not None:
+            every, along = -(-len(each.pairs[0]) // 3000), np.linspace(0, each.pairs[0].max(), 100)
+            all_axes[1].plot(
+                each.pairs[0][::every], each.pairs[1][::every], ".", color=colour, ms=3, alpha=0.4
+            )
+            all_axes[1].plot(along, np.exp(-each.decay_per_km * along), color=colour, linewidth=2)
+            label(all_axes[1], tr("Correlogram"), tr("Distance (km)"), "ρ")
+    all_axes[0].set_ylim(0, 1.02)
+    label(all_axes[0], tr("Areal reduction"), tr("Area (km²)"), tr("Factor"))
+    legend(all_axes[0], "lower left")
+    return figure

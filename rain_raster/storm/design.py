@@ -1,0 +1,186 @@
+"""The design storm of one basin."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..atlas.footprints import Footprint
+from ..atlas.points import zone_failure
+from ..atlas.rain import Cells, DesignRain
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..records.series import Series, YearRule
+from ..rows import Rows
+from ..units import Duration, minutes
+from . import patterns
+from .reduction import Reduction
+
+_CELLS_FOR_SHAPE = 200
+
+
+class NoRain(RainRasterError):
+    """A basin has no design rain. Of many basins, the others go on."""
+
+
+@dataclass(frozen=True)
+class Storm:
+    """A basin's design storm.
+
+    ``point_depth_mm`` is the mean point depth over the ``covered`` share of the basin that has a
+    value. Times ``reduction_factor``, it is ``depth_mm``, whose 90 % bounds are ``lower_mm`` and
+    ``upper_mm`` (NaN for the PMP). ``steps_mm`` falls between successive ``edges_min``.
+    """
+
+    name: str
+    area_km2: float
+    covered: float
+    extrapolated: float
+    duration_min: float
+    step_min: float
+    point_depth_mm: float
+    reduction_factor: float
+    depth_mm: float
+    lower_mm: float
+    upper_mm: float
+    edges_min: Array
+    steps_mm: Array
+
+    @property
+    def intensity_mm_h(self) -> Array:
+        """The mean intensity of each step."""
+        return self.steps_mm * 60 / np.diff(self.edges_min)
+
+    def describe(self) -> str:
+        """Sum the storm up in a line."""
+        line = tr(
+            "{name}: {area:,.2f} km², {duration:g} min, {point:.1f} mm × {factor:.3f} = "
+            "{depth:.1f} mm",
+            name=self.name,
+            area=self.area_km2,
+            duration=self.duration_min,
+            point=self.point_depth_mm,
+            factor=self.reduction_factor,
+            depth=self.depth_mm,
+        )
+        bounds = tr(
+            "90 % bounds: {lower:.0f} to {upper:.0f} mm", lower=self.lower_mm, upper=self.upper_mm
+        )
+        return line if math.isnan(self.lower_mm) else f"{line} ({bounds})"
+
+    def hyetograph(self) -> Rows:
+        """Return the steps as a table."""
+        columns = (self.edges_min[:-1], self.edges_min[1:], self.steps_mm, self.intensity_mm_h)
+        return Rows(
+            ["start_min", "end_min", "depth_mm", "intensity_mm_h"],
+            np.column_stack(columns).tolist(),
+        )
+
+
+@dataclass
+class Recipe:
+    """All that decides a storm but the basin and the duration.
+
+    ``pmp`` replaces the return period.
+    """
+
+    rain: DesignRain
+    return_period_yr: float
+    pmp: str | None
+    reduction: Reduction
+    pattern: str
+    peak: float
+    step_min: float
+    record: Series | None
+    year: YearRule
+    quartile: int | None
+    probability: float
+    _checked: set[Duration] = field(default_factory=set)
+    _intervals: dict[int, Array] = field(default_factory=dict)
+
+    def _check(self, duration: Duration) -> None:
+        if duration in self._checked:
+            return
+        if self.pmp:
+            self.rain.check_pmp(duration)
+        else:
+            self.rain.check(duration, self.return_period_yr)
+        if self.pattern in patterns.FROM_CURVE and not self.rain.bases:
+            raise RainRasterError(
+                tr(
+                    "The pattern '{pattern}' needs a base curve, and this atlas has none. Choose "
+                    "another --pattern, or build the atlas with a base curve or a daily method.",
+                    pattern=self.pattern,
+                )
+            )
+        self._checked.add(duration)
+
+    def point_depths(self, cells: Cells, duration: Duration) -> Array:
+        """Return each cell's depth and its bounds, as three rows."""
+        if self.pmp:
+            return np.outer([1, np.nan, np.nan], self.rain.pmp(cells, duration, self.pmp))
+        return self.rain.bounded_depth(cells, duration, self.return_period_yr)
+
+    def _curve(self, basin: Footprint, cells: Cells, durations_min: Array) -> Array:
+        """Return the basin's depth-duration curve, from an even sample of its cells in the zone."""
+        inside = np.flatnonzero(np.isfinite(cells["zone"]))
+        if not len(inside):
+            raise NoRain(zone_failure(self.rain, cells, int(np.argmax(basin.share))))
+        if len(inside) < len(basin.share) or len(inside) > _CELLS_FOR_SHAPE:
+            inside = inside[:: -(-len(inside) // _CELLS_FOR_SHAPE)]
+            cells = cells.take(inside)
+        period = None if self.pmp else self.return_period_yr
+        return self.rain.depth_curves(cells, durations_min, period) @ basin.share[inside]
+
+    def _shares(self, basin: Footprint, cells: Cells, edges: Array) -> Array:
+        if self.pattern not in patterns.FROM_RECORD or self.record is None:
+            return patterns.shares(
+                self.pattern, edges, self.peak, partial(self._curve, basin, cells)
+            )
+        from . import observed  # loads scipy.stats, which a drawn basin should not wait for
+
+        steps = round(edges[-1] / self.record.step_min)
+        if steps not in self._intervals:
+            self._intervals[steps] = observed.wettest_intervals(self.record, edges[-1], self.year)
+        if self.pattern == "pilgrim":
+            return observed.pilgrim(self._intervals[steps], edges)
+        return observed.huff(self._intervals[steps], edges, self.quartile, self.probability)
+
+    def storm(self, name: str, basin: Footprint, cells: Cells, duration: Duration) -> Storm:
+        """Return the storm of one basin.
+
+        The bounds are the means of the cells' bounds, as if their errors were one: a little wide.
+        """
+        self._check(duration)
+        if basin.unit != "km2" or basin.size <= 0:
+            raise NoRain(tr("not a polygon with an area"))
+        if not len(basin.share):
+            raise NoRain(tr("outside the atlas"))
+        depths = self.point_depths(cells, duration)
+        point, lower, upper = map(basin.mean, depths)
+        if math.isnan(point):
+            raise NoRain(zone_failure(self.rain, cells, int(np.argmax(basin.share))))
+        length = minutes(duration)
+        step, factor = self.step_min, self.reduction.factor(basin.size, length)
+        edges = patterns.step_edges(length, step)
+        shares = np.maximum(self._shares(basin, cells, edges), 0)
+        doubtful = float(basin.share[(cells["extrapolation"] > 0) & np.isfinite(depths[0])].sum())
+        return Storm(
+            name=name,
+            area_km2=basin.size,
+            covered=basin.covered(depths[0]),
+            extrapolated=doubtful,
+            duration_min=length,
+            step_min=step,
+            point_depth_mm=point,
+            reduction_factor=factor,
+            depth_mm=factor * point,
+            lower_mm=factor * lower,
+            upper_mm=factor * upper,
+            edges_min=edges,
+            steps_mm=factor * point * shares / shares.sum(),
+        )

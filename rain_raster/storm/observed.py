@@ -1,0 +1,82 @@
+"""Hyetographs from a record's own annual maximum intervals (Bazzano 2019, §8.2.1)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.stats import rankdata
+
+from ..arrays import Array
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..messages import note
+from ..records.series import Series, YearRule
+
+_LEAST_STORMS = 5
+_LEAST_STEPS = 3
+
+
+def wettest_intervals(series: Series, duration_min: float, rule: YearRule) -> Array:
+    """Return each complete year's wettest interval as cumulative shares, from 0 to 1."""
+    steps = round(duration_min / series.step_min)
+    if steps < _LEAST_STEPS:
+        raise RainRasterError(
+            tr(
+                "A record read every {step} min cannot show the shape of a {duration:g}-minute "
+                "storm. Use a finer record, or another pattern.",
+                step=series.step_min,
+                duration=duration_min,
+            )
+        )
+    sums, storms = series.window_sums(steps), []
+    for low, high in series.complete_spans(rule).values():
+        # Of windows that hold the same short storm, the last is the one that starts with it.
+        start = low + np.flatnonzero(sums[low:high] >= sums[low:high].max() - 1e-6)[-1]
+        rain = series.depth_mm[start : start + steps]
+        if len(rain) == steps and rain.sum() > 0:
+            storms.append(np.cumsum([0, *rain]) / rain.sum())
+    if len(storms) < _LEAST_STORMS:
+        raise RainRasterError(
+            tr(
+                "The record has {count} complete years, and a pattern needs {least}.",
+                count=len(storms),
+                least=_LEAST_STORMS,
+            )
+        )
+    return np.array(storms)
+
+
+def _at(mass: Array, times: Array) -> Array:
+    """Interpolate cumulative shares at shares of the duration."""
+    return np.interp(times, np.linspace(0, 1, len(mass)), mass)
+
+
+def pilgrim(storms: Array, edges: Array) -> Array:
+    """Give the block of each mean rank the mean share that blocks of that rank hold."""
+    count = min(len(edges), storms.shape[1])
+    blocks = np.diff([_at(storm, np.linspace(0, 1, count)) for storm in storms])
+    typical = np.empty(count - 1)
+    order = np.argsort(rankdata(-blocks.round(12), axis=1).mean(axis=0), kind="stable")
+    typical[order] = np.sort(blocks, axis=1)[:, ::-1].mean(axis=0)
+    return np.diff(_at(np.cumsum([0, *typical]), edges / edges[-1]))
+
+
+def huff(storms: Array, edges: Array, quartile: int | None, probability: float) -> Array:
+    """Return a quantile of the cumulative shares of the storms that peak in one quarter."""
+    wettest = 1 + np.diff([_at(storm, np.linspace(0, 1, 5)) for storm in storms]).argmax(axis=1)
+    quartile = quartile or int(np.bincount(wettest).argmax())
+    chosen = storms[wettest == quartile]
+    if not len(chosen):
+        raise RainRasterError(
+            tr(
+                "No storm of the record peaks in quartile {quartile}. Choose another.",
+                quartile=quartile,
+            )
+        )
+    note(
+        tr(
+            "Huff's pattern is that of the {count} storms that peak in quartile {quartile}.",
+            count=len(chosen),
+            quartile=quartile,
+        )
+    )
+    return np.diff(_at(np.quantile(chosen, probability, axis=0), edges / edges[-1]))

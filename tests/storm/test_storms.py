@@ -1,0 +1,302 @@
+import datetime
+import io
+import re
+
+import geopandas
+import numpy as np
+import pandas
+import pyproj
+import pyswmm
+import pytest
+import shapely
+from exactextract import exact_extract
+from hecdss import HecDss
+from scipy.integrate import quad
+from support import SAMPLE, heard, network, read_csv
+
+import rain_raster as rr
+from rain_raster.idf.basefile import read_curves
+from rain_raster.storm import patterns
+
+BASE = read_curves(SAMPLE / "san_miguel.json")[0]
+X, Y = 290_000, 7_020_000
+NAMES = ["Río Ñuñorco; alto", "=SUM(A1)", "río ñuñorco alto", '<b>"x"\n[OPTIONS]']
+
+
+def layer(*shapes, **fields):
+    return geopandas.GeoDataFrame(fields, geometry=list(shapes), crs=32720)
+
+
+def storms(atlas, basins, **options):
+    with heard():
+        return rr.design_storms(
+            atlas, basins, **{"duration": 60, "return_period_yr": 25, **options}
+        )
+
+
+def peak_mm_h(pattern, duration, step=5):
+    edges = patterns.step_edges(duration, step)
+    shares = patterns.shares(pattern, edges, 0.5, lambda d: np.exp(BASE.ln_depth(d, 20)))
+    return shares.max() * np.exp(BASE.ln_depth(duration, 20)) * 60 / step
+
+
+@pytest.mark.parametrize(
+    ("duration", "rectangular", "rescaled"),
+    [(30, 111.4, 197.8), (60, 74.0, 186.7), (90, 56.9, 182.7), (120, 46.8, 180.5)],
+)
+def test_table_8_1(duration, rectangular, rescaled):
+    assert peak_mm_h("alternating", duration) == pytest.approx(248.6, rel=0.011)
+    assert peak_mm_h("rectangular", duration) == pytest.approx(rectangular, rel=0.011)
+    # The apex of a triangle is half a step's rise above the mean of the step beside it.
+    assert peak_mm_h("triangular", duration) / (1 - 5 / duration) == pytest.approx(
+        2 * rectangular, rel=0.011
+    )
+    assert 1.04 < peak_mm_h("instantaneous-rescaled", duration) / rescaled < 1.07
+
+
+def test_the_instantaneous_pattern_is_the_integral_of_eq_8_8():
+    def rate(d):
+        return np.exp(BASE.ln_depth(d, 20)) / d * (1 - 0.1458 * 5 / 3 * np.log(d) ** (2 / 3))
+
+    shares = patterns.shares(
+        "instantaneous", patterns.step_edges(120, 10), 0.25, lambda d: np.exp(BASE.ln_depth(d, 20))
+    )
+    expected = [
+        quad(lambda t: rate((t - 30) / 0.75), start, start + 10)[0] for start in range(40, 120, 10)
+    ]
+    np.testing.assert_allclose(shares[4:] * np.exp(BASE.ln_depth(120, 20)), expected)
+
+
+@pytest.mark.parametrize("pattern", patterns.PATTERNS)
+def test_every_pattern_sums_to_the_depth_and_is_never_negative(demo, pattern):
+    rng, from_record = np.random.default_rng(0), pattern in patterns.FROM_RECORD
+    for index in range(2 if from_record else 25):
+        duration, step, peak = (
+            rng.uniform(45, 1440),
+            int(rng.integers(1, 90)),
+            [0, 1, rng.random()][min(index, 2)],
+        )
+        record = SAMPLE / "synthetic_15min.csv.gz" if from_record else None
+        (storm,) = storms(
+            demo,
+            layer(shapely.Point(X, Y).buffer(4000)),
+            duration=duration,
+            step_min=step,
+            peak=peak,
+            pattern=pattern,
+            record=record,
+            reduction="coda",
+        )
+        assert storm.steps_mm.sum() == pytest.approx(storm.depth_mm) and storm.steps_mm.min() >= 0
+        assert storm.edges_min[-1] == duration and (np.diff(storm.edges_min)[:-1] == step).all()
+        if pattern != "rectangular" and not from_record:
+            assert abs(storm.edges_min[storm.intensity_mm_h.argmax()] - peak * duration) <= 2 * step
+
+
+@pytest.mark.parametrize("pattern", patterns.FROM_RECORD)
+def test_observed_patterns_recover_a_known_shape(demo, pattern):
+    shape = np.array([0.1, 0.45, 0.2, 0.12, 0.08, 0.05])
+    rain = pandas.Series(0.0, pandas.date_range("2001", "2006-12-31 23:00", freq="h"), name="rain")
+    for year in range(6):
+        rain.iloc[8760 * year + 500 : 8760 * year + 506] = shape * (40 + year)
+    (storm,) = storms(
+        demo,
+        layer(shapely.Point(X, Y).buffer(900)),
+        duration=360,
+        step_min=60,
+        pattern=pattern,
+        record=rain.to_frame(),
+    )
+    np.testing.assert_allclose(storm.steps_mm / storm.depth_mm, shape)
+
+
+def test_basin_means_match_exactextract(demo, tmp_path):
+    rng = np.random.default_rng(0)
+    shapes = [
+        shapely.Point(X + 120, Y + 980).buffer(60),
+        shapely.box(X, Y, X + 3000, Y + 2000),
+        shapely.Point(X, Y).buffer(9000).difference(shapely.Point(X + 2000, Y).buffer(3000)),
+        shapely.MultiPolygon([shapely.Point(X + dx, Y).buffer(2500) for dx in (0, 14_000)]),
+        shapely.Point(X - 25_000, Y).buffer(12_000),
+        *(shapely.Polygon(rng.uniform(-9000, 9000, (7, 2)) + np.array([X, Y])) for _ in range(10)),
+    ]
+    repaired = [shapely.make_valid(shape) for shape in shapes]
+    (raster,) = demo.intensity(60, 25, tmp_path / "d.tif", depth=True)
+    peer = exact_extract(str(raster), layer(*repaired), ["mean", "count"], output="pandas")
+    ours = storms(demo, layer(*shapes)).summary()
+    np.testing.assert_allclose(ours["point_depth_mm"], peer["mean"], rtol=1e-6)
+    np.testing.assert_allclose(
+        ours["covered"], peer["count"] * 1e6 / shapely.area(repaired), rtol=1e-5
+    )
+    assert 0.1 < ours["covered"][4] < 0.9
+
+
+@pytest.mark.parametrize("crs", [4326, 3857, 5345, 2263])
+def test_any_crs_gives_the_true_area_and_the_same_depth(demo, crs):
+    basin = layer(shapely.Point(X, Y).buffer(8000))
+    (plain,), (moved,) = storms(demo, basin), storms(demo, basin.to_crs(crs))
+    area = pyproj.Geod(ellps="WGS84").geometry_area_perimeter(basin.to_crs(4326).geometry[0])[0]
+    assert (moved.area_km2, moved.depth_mm) == pytest.approx(
+        (abs(area) / 1e6, plain.depth_mm), rel=1e-5
+    )
+
+
+def test_says_how_much_lies_outside(demo):
+    partly, outside = (
+        shapely.Point(X - 25_000, Y).buffer(12_000),
+        shapely.Point(X - 70_000, Y).buffer(2000),
+    )
+    with heard() as warnings:
+        found = rr.design_storms(
+            demo,
+            layer(partly, outside, None, name=["a", "b", "c"]),
+            duration=60,
+            return_period_yr=10,
+        )
+    assert len(found) == 1 and f"a ({1 - found[0].covered:.1%})" in " ".join(warnings)
+    with pytest.raises(rr.RainRasterError, match="200 m above or below"):
+        storms(demo, layer(outside))
+
+
+def test_risk_pmp_and_kirpich(demo):
+    basin = layer(shapely.Point(X + 500, Y + 500).buffer(100), largo=["10,0"])
+    (by_risk,) = storms(demo, basin, return_period_yr=None, risk=0.0956179, life_yr=10)
+    assert by_risk.depth_mm == pytest.approx(storms(demo, basin, return_period_yr=100)[0].depth_mm)
+    (pmp,) = storms(
+        demo,
+        basin,
+        return_period_yr=None,
+        pmp="synthetic",
+        duration=None,
+        length_km="largo",
+        drop_m=100,
+    )
+    assert pmp.duration_min == round(
+        0.0195 * 10_000**0.77 * 0.01**-0.385
+    )  # the formula's metric form
+    lon, lat = basin.centroid.to_crs(4326).get_coordinates().iloc[0]
+    assert pmp.depth_mm == pytest.approx(
+        demo.query(lon, lat, duration=pmp.duration_min)["pmp_synthetic_mm"][0]
+    )
+    with pytest.raises(rr.RainRasterError, match="Give one of"):
+        storms(demo, basin, pmp="synthetic")
+
+
+def test_an_atlas_without_a_base_gives_daily_storms(build):
+    atlas, _ = build(network())
+    basin = layer(shapely.Point(X, Y).buffer(3000))
+    with pytest.raises(rr.RainRasterError, match="needs a base curve"):
+        storms(atlas, basin, duration="day")
+    assert len(storms(atlas, basin, duration="day", pattern="triangular")[0].steps_mm) == 24
+
+
+@pytest.fixture(params=[(60, 5), (100, 15), (1440, 120)], ids=str)
+def named(demo, request):
+    shapes = [shapely.Point(X + 9000 * k, Y).buffer(2000) for k in range(len(NAMES))]
+    return storms(
+        demo,
+        layer(*shapes, nombre=NAMES),
+        duration=request.param[0],
+        step_min=request.param[1],
+        peak=0.37,
+    )
+
+
+MODEL = """[OPTIONS]
+FLOW_UNITS CMS
+START_DATE 01/01/2000
+START_TIME 00:00
+END_DATE 01/02/2000
+END_TIME 06:00
+WET_STEP 0:01:00
+DRY_STEP 0:01:00
+ROUTING_STEP 30
+REPORT_STEP 0:01:00
+[OUTFALLS]
+out 0 FREE
+"""
+
+
+@pytest.mark.parametrize("ending", ["inp", "dat"])
+def test_swmm_runs_the_export(named, tmp_path, ending):
+    text = named.save(tmp_path / f"rain.{ending}").read_text("ascii")
+    if ending == "inp":
+        names = re.findall(r"(?m)^(\S+) VOLUME", text)
+    else:
+        names = list(dict.fromkeys(re.findall(r"(?m)^(\w+) 2000", text)))
+        line = text.splitlines()[1][2:].replace("rain.dat", str(tmp_path / "rain.dat"))
+        text = "[RAINGAGES]\n" + "".join(line.replace(names[0], name) + "\n" for name in names)
+    for section, row in (
+        ("SUBCATCHMENTS", "{name} out 10 50 300 1 0"),
+        ("SUBAREAS", "0.01 0.1 1 1 25 OUTLET"),
+        ("INFILTRATION", "3 0.5 4 7 0"),
+    ):
+        text += f"\n[{section}]\n" + "".join(
+            f"s{k} {row.format(name=name)}\n" for k, name in enumerate(names)
+        )
+    (tmp_path / "model.inp").write_text(MODEL + text)
+    with pyswmm.Simulation(str(tmp_path / "model.inp")) as simulation:
+        basins = [pyswmm.Subcatchments(simulation)[f"s{k}"] for k in range(len(named))]
+        simulation.step_advance(60)
+        rain = np.array([[basin.rainfall for basin in basins] for _ in simulation])
+        totals = [basin.statistics["precipitation"] for basin in basins]
+    np.testing.assert_allclose(totals, named.summary()["depth_mm"], rtol=1e-3)
+    for storm, minute_by_minute in zip(named, rain.T):
+        wettest = np.flatnonzero(minute_by_minute == minute_by_minute.max())
+        assert wettest.mean() // storm.step_min == storm.steps_mm.argmax()
+
+
+def test_dss_reads_back_equal_and_stamped_at_the_end(named, tmp_path):
+    with HecDss(str(named.save(tmp_path / "rain.dss"))) as file:
+        records = {record.B.upper(): file.get(str(record)) for record in file.get_catalog()}
+    assert len(records) == len(NAMES)
+    record = records["SUM_A1"]
+    np.testing.assert_allclose(record.values, named[1].steps_mm)
+    assert (record.units, record.data_type) == ("MM", "PER-CUM")
+    assert record.times[0] == datetime.datetime(2000, 1, 1) + datetime.timedelta(
+        minutes=named[1].step_min
+    )
+
+
+def test_names_stay_harmless_text(named, tmp_path):
+    assert {row["basin"] for row in read_csv(named.save(tmp_path / "s.csv"))} >= {
+        "Río Ñuñorco; alto",
+        "'=SUM(A1)",
+    }
+    table = pandas.read_csv(
+        io.StringIO(named.save(tmp_path / "s.txt").read_text("utf-8-sig")), sep="\t"
+    )
+    assert table["'=SUM(A1) (mm)"].sum() == pytest.approx(named[1].depth_mm, abs=0.01)
+    assert (
+        table.iloc[0, 0] == f"01Jan2000, {named[0].step_min // 60:02}:{named[0].step_min % 60:02}"
+    )
+
+
+def test_the_sheet_can_be_checked_by_hand(run, demo, tmp_path):
+    layer(shapely.Point(X, Y).buffer(6000), name=[NAMES[3]]).to_file(tmp_path / "b.gpkg")
+    options = ["--duration", "2h", "--return-period", 50, "--step", 10, "--reduction", "zimmermann"]
+    assert (
+        run(
+            "storm",
+            demo.folder,
+            "--basin",
+            tmp_path / "b.gpkg",
+            *options,
+            "--out",
+            tmp_path / "s.csv",
+            "--report",
+            tmp_path / "s.html",
+        )[0]
+        == 0
+    )
+    html = (tmp_path / "s.html").read_text("utf-8")
+    a, phi, b, delta, c = map(
+        float,
+        re.search(r"exp\(([\d.]+) × ([\d.]+) − ([\d.]+) × ([\d.]+) \+ ([\d.]+)\)", html).groups(),
+    )
+    point, factor = map(float, re.search(r"<td>([\d.]+) × ([\d.]+) = ", html).groups())
+    assert 2 * np.exp(a * phi - b * delta + c) == pytest.approx(point, rel=2e-3)
+    assert point * factor == pytest.approx(
+        sum(float(row["depth_mm"]) for row in read_csv(tmp_path / "s.csv")), rel=2e-4
+    )
+    assert "<b>" not in html
