@@ -15,6 +15,7 @@ from ..frequency.variates import gev_quantile, gumbel_variate, normal_return_per
 from ..i18n import tr
 from ..idf.curve import DAILY_METHODS, BaseCurve, warn_if_rare
 from ..idf.daily import expected_error, method_name
+from ..idf.observed import through_observations
 from ..messages import warn
 from ..units import DAY, Duration, check_choice, duration_label, minutes
 from .zone import Zone
@@ -61,6 +62,10 @@ class DesignRain:
     errors: Mapping[str, list[float]] = field(default_factory=dict)
     growth: Mapping[str, Any] | None = None
     change_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.blended:
+            object.__setattr__(self, "bases", [through_observations(base) for base in self.bases])
 
     def is_daily(self, duration: Duration) -> bool:
         """Tell whether a duration comes straight from the daily fields, over the whole atlas."""

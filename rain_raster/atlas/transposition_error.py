@@ -13,7 +13,7 @@ from .zone import Zone
 
 MIN_BASES = 10
 _RARE_YR = 100.0
-_LEAST_ERROR = 0.02
+_LEAST_ERROR = 0.01
 
 
 def _predict(rain: DesignRain, index: int, base: BaseCurve) -> list[list[float]]:

@@ -95,6 +95,24 @@ def _number(data: dict[str, Any], key: str, origin: str, *, several: bool) -> An
     return value.tolist()
 
 
+def _observed(data: Any, origin: str) -> dict[str, list[float]]:
+    if not data:
+        return {}
+    keys = ("duration_min", "mean_ln", "sd_ln", "years")
+    try:
+        table = np.array([data[key] for key in keys], float)
+        sound = (
+            np.isfinite(table).all()
+            and (np.diff(table[0], prepend=0) > 0).all()
+            and table[3].min() > 1
+        )
+    except (KeyError, TypeError, ValueError):
+        sound = False
+    if not sound:
+        raise unreadable(origin, "observed: " + ", ".join(keys))
+    return dict(zip(keys, table.tolist()))
+
+
 def curve_from_dict(data: dict[str, Any], origin: str) -> BaseCurve:
     """Check and convert the content of a base file. ``origin`` names it in messages."""
     data = {"q": DIT_EXPONENT, **{k.strip().lower(): v for k, v in data.items() if v is not None}}
@@ -122,7 +140,7 @@ def curve_from_dict(data: dict[str, Any], origin: str) -> BaseCurve:
         coefficients=coefficients,
         sliding=data.get("sliding") is True,
         source=str(data.get("source", "")),
-        observed=data.get("observed", {}),
+        observed=_observed(data.get("observed") or {}, origin),
         **numbers,
     )
 

@@ -33,6 +33,16 @@ class Site(Protocol):
     def __getitem__(self, name: str, /) -> Array: ...
 
 
+def damp(ln_depth: Any, change: Array, ln_ratio: Any) -> tuple[Array, Any]:
+    """Apply a change in the daily rain only by a duration's ratio to 24 hours, and return that.
+
+    Daily rain says little about short storms. Tying the damping to that ratio, and the change to
+    at least −1, is what keeps depth from falling with duration.
+    """
+    share = np.exp(np.minimum(ln_ratio, 0))
+    return ln_depth + share * np.maximum(change, -1.0), share
+
+
 @dataclass(frozen=True)
 class BaseCurve:
     """An IDF equation at a recording gauge, or a method for regions with daily gauges only.
@@ -120,10 +130,8 @@ class BaseCurve:
     ) -> tuple[Array, Any]:
         """Return ln depth at other places, and the share of their daily rain's effect in it.
 
-        ``offset`` turns the site's ``mean_ln`` into this curve's kind of daily reading. With
-        ``damped``, the daily rain counts only by the duration's ratio to 24 hours, since it says
-        little about short storms. Tying the damping to that ratio, and the adjustment to at least
-        −1, is what keeps depth from falling with duration.
+        ``offset`` turns the site's ``mean_ln`` into this curve's kind of daily reading.
+        ``damped`` is explained under `damp`.
         """
         if self.model == "tarija":
             mode = site["mean"] - 0.45 * site["sd"]
@@ -140,10 +148,7 @@ class BaseCurve:
             growth = own - self.ln_depth(duration_min, 2.0)
             mean_ln, sd_ln = self.mean_ln or 0.0, self.sd_ln or 1.0
             change = site["mean_ln"] + offset - mean_ln + growth * (site["sd_ln"] / sd_ln - 1)
-        if not damped:
-            return own + change, 1.0
-        share = np.exp(np.minimum(self.ln_ratio(duration_min), 0))
-        return own + share * np.maximum(change, -1.0), share
+        return damp(own, change, self.ln_ratio(duration_min)) if damped else (own + change, 1.0)
 
     def check(self, duration_min: float, return_period_yr: float | None) -> None:
         """Warn outside the calibrated range, and refuse where the model stops making sense."""

@@ -14,8 +14,11 @@ from .curve import BaseCurve
 PUBLISHED = ("cordoba-ratios", "tucuman-ratios", "dyck-peschke", "tarija")
 _RATIO_ERRORS = ((30, 60, 1440), (0.20, 0.11, 0.06))
 """García et al. (2000): mean errors of transposed depths, by duration in minutes."""
-_POWER_LAW_ERRORS = ((15, 60, 1440), (0.45, 0.30, 0.06))
-"""Dyck-Peschke at Canada's recording gauges, for lack of a published figure."""
+_POWER_LAW_ERRORS = {
+    "dyck-peschke": ((15, 60, 120, 360, 720), (0.51, 0.38, 0.29, 0.14, 0.07)),
+    "tarija": ((15, 60, 120, 360, 720), (0.92, 0.58, 0.42, 0.19, 0.09)),
+}
+"""The same at Canada's recording gauges (benchmarks/transposition.py), for lack of published ones."""
 
 
 def ratio_curve(
@@ -77,9 +80,7 @@ def typical_ratio(upper_mm: Array, lower_mm: Array) -> float:
 
 def expected_error(curve: BaseCurve, duration_min: float) -> float:
     """Return the mean relative error to expect of a curve away from its own gauge."""
-    knots, errors = (
-        _POWER_LAW_ERRORS if curve.model in ("dyck-peschke", "tarija") else _RATIO_ERRORS
-    )
+    knots, errors = _POWER_LAW_ERRORS.get(curve.model, _RATIO_ERRORS)
     return float(np.interp(np.log(duration_min), np.log(knots), errors))
 
 

@@ -50,7 +50,7 @@ def panels(
             axes = figure.add_axes(box)
             axes.tick_params(labelsize=8)
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_locator(_VisibleTicks(5, steps=[1, 2, 5, 10]))
+                axis.set_major_locator(_VisibleTicks(6, steps=[1, 2, 5, 10]))
             found.append(axes)
     return figure, found
 

@@ -26,7 +26,7 @@ from .maps import draw_raster
 from .page import Page
 from .styles import LINES, round_levels
 
-_MOST_STEPS_LISTED = 48
+_MOST_STEPS_LISTED = 96
 _MAP_CELLS = 250
 
 

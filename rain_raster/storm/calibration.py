@@ -181,7 +181,11 @@ def measure(
     max_area_km2: float,
 ) -> Measured:
     """Measure the reduction of the ``count`` largest storms that last ``steps`` readings."""
-    pairs = correlations(places_km, rain, steps) if method == "correlogram" else None
+    pairs = None
+    if method == "correlogram":  # of a wide network, only the pairs near enough to matter
+        distance, rho = correlations(places_km, rain, steps)
+        near = distance <= max(3 * math.sqrt(max_area_km2 / math.pi), distance.min())
+        pairs = (distance[near], rho[near])
     k = math.nan if pairs is None else fit_decay(*pairs)[0]
     curves = [(np.zeros(0), np.zeros(0))]
     for depth in largest_storms(rain, steps, 1440 // step_min, count, METHODS[method][1]):

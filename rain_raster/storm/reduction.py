@@ -121,13 +121,12 @@ def _from_json(path: Path) -> Reduction:
                 key=error,
             )
         ) from None
-    return Reduction(
-        path.name,
-        lambda area, duration: formula(area, duration, a, b),
-        limits[0],
-        limits[1],
-        limits[2],
-    )
+
+    def held(area_km2: float, duration_min: float) -> Any:
+        """b from a few durations is too weak to carry the curve beyond them."""
+        return formula(area_km2, min(max(duration_min, limits[1]), limits[2]), a, b)
+
+    return Reduction(path.name, held, limits[0], limits[1], limits[2])
 
 
 def _from_table(table: Table) -> Reduction:
