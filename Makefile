@@ -2,7 +2,7 @@
 BIN := .venv/bin
 DEBIAN13 ?= /var/cache/rain-raster/debian13
 
-.PHONY: demo zip test test-qgis-3.40 lint screenshot clean
+.PHONY: demo zip test test-qgis-3.40 lint bench screenshot clean
 
 .venv/.installed: pyproject.toml
 	scripts/make-venv.sh
@@ -27,6 +27,19 @@ test: .venv/.dev
 test-qgis-3.40: .venv/.dev
 	scripts/debian13-root.sh $(DEBIAN13)
 	QGIS_ROOT=$(DEBIAN13) $(BIN)/pytest tests/qgis
+
+# About half an hour. What needs the real networks in ../shared/data is skipped without them.
+bench: .venv/.dev
+	scripts/system-packages.sh
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python scripts/run_qgis.py benchmarks/plugin.py
+	@if [ -d ../shared/data ]; then set -ex; \
+		$(BIN)/python benchmarks/local.py; \
+		$(BIN)/python benchmarks/accuracy.py; \
+		$(BIN)/python benchmarks/accuracy.py --others; \
+		$(BIN)/python benchmarks/transposition.py; \
+	fi
 
 screenshot: .venv/.dev
 	scripts/system-packages.sh

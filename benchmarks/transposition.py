@@ -78,7 +78,7 @@ def _errors(bases: list[BaseCurve], anchors: list[Anchor], daily: Array, method:
 
 
 def _coverage(bases: list[BaseCurve], anchors: list[Anchor], daily: Array, period: float) -> Array:
-    """Return whether each gauge lies within the bounds made, error and all, from the other folds."""
+    """Return whether each gauge lies within the bounds made wholly from the other folds."""
     covered = np.full((len(bases), len(DURATIONS)), np.nan)
     for held in folds(len(bases)):
         rest = np.flatnonzero(~held)

@@ -54,7 +54,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         self._out = next(option for option in tool.options if option.name == "out")
 
     def createInstance(self) -> ToolAlgorithm:
-        return ToolAlgorithm(self._tool)
+        return type(self)(self._tool)
 
     def name(self) -> str:
         return self._tool.id

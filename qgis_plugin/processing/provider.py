@@ -9,6 +9,7 @@ from rain_raster.tools import all_tools
 
 from ..environment import NAME, icon
 from .algorithm import ToolAlgorithm
+from .publish import PublishAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -25,7 +26,8 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for tool in all_tools():
-            self.addAlgorithm(ToolAlgorithm(tool))
+            kind = PublishAlgorithm if tool.command == "publish" else ToolAlgorithm
+            self.addAlgorithm(kind(tool))
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif"]

@@ -28,7 +28,7 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, some, stage, warn
 from ..parallel import map_ordered
-from ..records.layouts import free_columns
+from ..records.layouts import value_column
 from ..records.options import ReadOptions
 from ..records.places import check_count, coordinates, row_names, to_lonlat
 from ..records.strays import find_strays, same_spots
@@ -49,20 +49,10 @@ class _Job:
         return tile.window, bands
 
 
-def _value_column(table: Table, value: str | int | None) -> int:
-    if value is not None:
-        return table.locate(value)
-    if len(free := free_columns(table)) != 1:
-        message = tr("{name}: say which column to krige (--value).", name=table.name)
-        raise RainRasterError(f"{message} {table.listing()}")
-    table.remark(f"value = '{table.label(free[0])}'")
-    return free[0]
-
-
 def _read_points(table: Table, value: str | int | None, crs: str | None) -> tuple[Points, str]:
     """Return the usable points in the grid's CRS, saying which rows were left out and why."""
     check_count(table.name, len(table))
-    values, names = table.numbers(_value_column(table, value)), row_names(table)
+    values, names = table.numbers(value_column(table, value)), row_names(table)
     x, y, own_crs = coordinates(table)
     info = backend().crs_info(own_crs)
     lon, lat = to_lonlat(x, y, own_crs) if info.geographic else transform(x, y, own_crs, LONLAT)

@@ -18,11 +18,11 @@ from ..gis.backend import Band
 from ..gis.grid import TILE, Window
 from ..gis.rasters import create_rasters
 from ..i18n import tr
-from ..messages import advance
+from ..messages import advance, stage
 from ..parallel import map_ordered
 from ..units import Duration, duration_label, duration_slug, minutes
 from .rain import Cells, DesignRain
-from .store import Store, is_atlas_file
+from .store import Store
 
 _FILES_AT_ONCE = 12
 
@@ -113,11 +113,8 @@ def pmp_product(store: Store, rain: DesignRain, duration: Duration, method: str)
 
 
 def _write(
-    store: Store,
-    products: Sequence[Product],
-    paths: Sequence[Path],
-    progress: Callable[[float], None],
-) -> None:
+    store: Store, products: Sequence[Product], paths: Sequence[Path]
+) -> list[tuple[float, float]]:
     def compute(window: Window) -> list[Array]:
         cells = store.cells_in(window)
         return [p.compute(cells).astype(np.float32).reshape(window[2:]) for p in products]
@@ -126,7 +123,7 @@ def _write(
         path: ([Band(p.title, p.unit)], {**p.tags, "title": p.title, "kind": p.kind})
         for path, p in zip(paths, products)
     }
-    windows, filled = store.grid.tiles(2 * TILE), np.zeros(len(products), bool)
+    windows, (low, high) = store.grid.tiles(2 * TILE), np.full((2, len(products)), np.nan)
     with (
         create_rasters(store.grid, files) as writers,
         closing(map_ordered(compute, windows)) as results,
@@ -134,27 +131,33 @@ def _write(
         for done, (window, blocks) in enumerate(zip(windows, results), 1):
             for writer, block in zip(writers, blocks):
                 writer.write(block, window)
-            filled |= [not np.isnan(block).all() for block in blocks]
-            progress(done / len(windows))
-    if not filled.all():
+            low = np.fmin(low, [np.fmin.reduce(block, axis=None) for block in blocks])
+            high = np.fmax(high, [np.fmax.reduce(block, axis=None) for block in blocks])
+            advance(done / len(windows))
+    if np.isnan(low).any():
         raise RainRasterError(
             tr(
                 "'{title}' would have no value in any cell: the transposition zone is empty, or "
                 "the input lies outside it. See the atlas's report.",
-                title=products[int(np.argmin(filled))].title,
+                title=products[int(np.argmax(np.isnan(low)))].title,
             )
         )
+    return list(zip(low.tolist(), high.tolist()))
 
 
-def write_into(store: Store, products: Sequence[Product], paths: Sequence[Path]) -> None:
-    """Write products straight to their paths, reading the atlas once for a dozen of them."""
+def write_into(
+    store: Store, products: Sequence[Product], paths: Sequence[Path]
+) -> list[tuple[float, float]]:
+    """Write products straight to their paths, and return each one's least and greatest value.
+
+    The atlas is read once for a dozen of them.
+    """
+    ranges = []
     for start in range(0, len(products), _FILES_AT_ONCE):
-        part = slice(start, start + _FILES_AT_ONCE)
-
-        def progress(share: float, start: int = start, count: int = len(products[part])) -> None:
-            advance((start + share * count) / len(products))
-
-        _write(store, products[part], paths[part], progress)
+        stop = min(start + _FILES_AT_ONCE, len(products))
+        with stage(start / len(products), stop / len(products)):
+            ranges += _write(store, products[start:stop], paths[start:stop])
+    return ranges
 
 
 def is_tiff(path: PathLike) -> bool:
@@ -182,8 +185,7 @@ def write_products(store: Store, groups: Sequence[Sequence[Product]], out: PathL
             )
         endings = [product.stem.removeprefix(products[0].stem) for product in products]
         folder, names = out.parent, [f"{out.stem}{ending}{out.suffix}" for ending in endings]
-    if folder.resolve() == store.folder.resolve() and any(map(is_atlas_file, names)):
-        raise RainRasterError(tr("{path} is part of the atlas. Choose another name.", path=out))
-    with staged_files(folder) as scratch:
+    store.protect(folder, names)
+    with stage(0.0, 1.0, tr("Writing rasters")), staged_files(folder) as scratch:
         write_into(store, products, [scratch / name for name in names])
     return [folder / name for name in names]

@@ -33,8 +33,12 @@ class Cells:
         self.bases: list[tuple[int, Array, Any, Cells]] | None = None
 
     def __getitem__(self, name: str) -> Array:
+        return self.derived(name, lambda: self._fetch(name))
+
+    def derived(self, name: str, compute: Callable[[], Array]) -> Array:
+        """Return a field, computing it only the first time."""
         if name not in self._fields:
-            self._fields[name] = np.asarray(self._fetch(name), float).ravel()
+            self._fields[name] = np.asarray(compute(), float).ravel()
         return self._fields[name]
 
     def take(self, where: Array) -> Cells:

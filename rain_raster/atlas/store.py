@@ -166,6 +166,15 @@ class Store:
         """Return the file of one of the atlas's rasters."""
         return self.folder / f"{name}.tif"
 
+    def protect(self, folder: Path, names: list[str]) -> None:
+        """Refuse to write results over the atlas's own files."""
+        for name in filter(
+            is_atlas_file, names if folder.resolve() == self.folder.resolve() else ()
+        ):
+            raise RainRasterError(
+                tr("{path} is part of the atlas. Choose another name.", path=folder / name)
+            )
+
     def gauges(self) -> GaugeTable:
         """Return every gauge that the build saw."""
         from .gauges import GaugeTable  # loads scipy, which a query does without

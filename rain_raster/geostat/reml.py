@@ -86,8 +86,21 @@ class Likelihood:
         deviance = log_determinant + np.linalg.slogdet(information)[1] + self._value @ residual
         return float(deviance), traces - residual @ moved, moved.T @ project(moved)
 
+    def _penalised(self, variogram: Variogram) -> tuple[float, Array, Array]:
+        """Add a weak prior on the range: Student's t on its logarithm, around half the span.
+
+        The likelihood is often nearly flat in the range, which would then run off to either end.
+        The heavy tails let data that do tell overrule it.
+        """
+        deviance, gradient, curvature = self.evaluate(variogram)
+        offset = math.log(2 * variogram.range_m / self._span_m)
+        width = 0.75 + offset**2  # 3 degrees of freedom, at a scale of 0.5
+        gradient[1] += 8 * offset / width
+        curvature[1, 1] += 8 / width
+        return deviance + 4 * math.log(width / 0.75), gradient, curvature
+
     def maximise(self, start: Variogram, fixed: dict[str, float]) -> tuple[Variogram, float]:
-        """Return the most likely variogram of ``start``'s model, and its −2·ln L."""
+        """Return the most likely variogram of ``start``'s model, and its penalised −2·ln L."""
         free = np.array([name not in fixed for name in _NAMES])
         low = np.log([1e-4 * self._variance, self._span_m / 1000, 1e-6 * self._variance])
         high = np.log([100 * self._variance, 3 * self._span_m, 10 * self._variance])
@@ -102,7 +115,7 @@ class Likelihood:
             return np.clip(logs, low, high)
 
         logs = confine(np.log([start.partial_sill, start.range_m, start.nugget]))
-        deviance, gradient, curvature = self.evaluate(variogram_at(logs))
+        deviance, gradient, curvature = self._penalised(variogram_at(logs))
         for _ in range(_MAX_STEPS):
             advance(0.0)
             pinned = ((logs <= low) & (gradient > 0)) | ((logs >= high) & (gradient < 0))
@@ -115,7 +128,7 @@ class Likelihood:
                 break
             for shrink in (1.0, 0.3, 0.05):
                 trial = confine(logs + shrink * np.clip(step, -2, 2))
-                result = self.evaluate(variogram_at(trial))
+                result = self._penalised(variogram_at(trial))
                 if result[0] < deviance:
                     break
             else:

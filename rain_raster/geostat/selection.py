@@ -146,7 +146,7 @@ def _by_reml(
             variogram, score = Likelihood(points, trend).maximise(start, choice.fixed)
         errors = make_kriging(points, variogram, trend, neighbours).leave_one_out()[0] ** 2
         candidates.append(Candidate(variogram, trend, score, rmse=float(np.sqrt(errors.mean()))))
-        if index == 0 or _validates_better(errors, best_errors):
+        if index == 0 or _validates_better(errors, best_errors, _TREND_TERMS[trend]):
             best, best_errors = index, errors
     first = chosen = candidates[best]
     likelihood = Likelihood(points, first.trend)
@@ -172,10 +172,10 @@ _RIVAL_MARGIN = 6.0
 """What a rival must gain in −2·ln L: "strong" evidence. Their likelihoods have many peaks."""
 
 
-def _validates_better(squared: Array, rival: Array) -> bool:
-    """Tell whether squared errors are lower than the rival's by more than a standard error."""
+def _validates_better(squared: Array, rival: Array, terms: int) -> bool:
+    """Tell whether squared errors are lower than the rival's by a standard error for each term."""
     gain = rival - squared
-    return bool(gain.mean() > gain.std() / np.sqrt(len(gain)))
+    return bool(gain.mean() > terms * gain.std() / np.sqrt(len(gain)))
 
 
 def _candidates(

@@ -18,7 +18,7 @@ _POWER_LAW_ERRORS = {
     "dyck-peschke": ((15, 60, 120, 360, 720), (0.51, 0.38, 0.29, 0.14, 0.07)),
     "tarija": ((15, 60, 120, 360, 720), (0.92, 0.58, 0.42, 0.19, 0.09)),
 }
-"""The same at Canada's recording gauges (benchmarks/transposition.py), for lack of published ones."""
+"""The same at Canada's gauges (benchmarks/transposition.py), for lack of published ones."""
 
 
 def ratio_curve(

@@ -24,7 +24,7 @@ _MATCHED_YR = 10.0
 
 @dataclass(frozen=True)
 class ObservedCurve(BaseCurve):
-    """The equation still gives the growth with return period, and the shape beyond the durations."""
+    """The equation still gives the growth with T, and the shape beyond those durations."""
 
     @cached_property
     def _knots(self) -> tuple[Array, Array]:

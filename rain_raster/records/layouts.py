@@ -193,6 +193,17 @@ def free_columns(table: Table) -> list[int]:
     ]
 
 
+def value_column(table: Table, value: str | int | None) -> int:
+    """Return the column that is named, or else the only one that could be meant."""
+    if value is not None:
+        return table.locate(value)
+    if len(free := free_columns(table)) != 1:
+        message = tr("{name}: say which column to krige (--value).", name=table.name)
+        raise RainRasterError(f"{message} {table.listing()}")
+    table.remark(f"value = '{table.label(free[0])}'")
+    return free[0]
+
+
 def _rain_columns(table: Table) -> dict[str | None, int]:
     """Return the one column of rain under None, or the column of each gauge under its name."""
     named, free = table.candidates("depth"), free_columns(table)

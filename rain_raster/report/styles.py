@@ -9,6 +9,8 @@ from html import escape
 LINES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 """Okabe and Ito's palette."""
 
+ISOHYET = "#d94801"
+
 _RAIN = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
 _HEAT = ("#ffffd4", "#fed98e", "#fe9929", "#cc4c02", "#662506")
 _PURPLES = ("#f7fcfd", "#bfd3e6", "#8c96c6", "#88419d", "#4d004b")
@@ -83,4 +85,51 @@ def class_style(classes: Sequence[tuple[int, str, str]], opacity: float = 1.0) -
     return _raster_style(
         f'<rasterrenderer type="paletted" band="1" opacity="{opacity}">'
         f"<colorPalette>{entries}</colorPalette></rasterrenderer>"
+    )
+
+
+def _symbol(name: int, kind: str, properties: dict[str, str]) -> str:
+    options = "".join(
+        f'<Option type="QString" name="{k}" value="{v}"/>' for k, v in properties.items()
+    )
+    layer = f'<layer class="Simple{kind.capitalize()}" enabled="1">'
+    layer += f'<Option type="Map">{options}</Option></layer>'
+    return f'<symbol name="{name}" type="{kind}" alpha="1">{layer}</symbol>'
+
+
+def _vector_style(body: str, *, labelled: bool = False) -> str:
+    head = (
+        f'<qgis version="3.22" styleCategories="Symbology|Labeling" labelsEnabled="{labelled:d}">'
+    )
+    return f"<!DOCTYPE qgis>\n{head}{body}</qgis>\n"
+
+
+def hazard_style(labels: Sequence[str]) -> str:
+    """Return the QGIS style (QML) of polygons whose field ``class`` counts from 1."""
+    categories = "".join(
+        f'<category value="{index + 1}" symbol="{index}" render="true" label="{escape(label)}"/>'
+        for index, label in enumerate(labels)
+    )
+    colours = enumerate(spread(ramp("hazard"), len(labels)))
+    symbols = "".join(
+        _symbol(i, "fill", {"color": colour, "outline_style": "no"}) for i, colour in colours
+    )
+    return _vector_style(
+        f'<renderer-v2 type="categorizedSymbol" attr="class"><categories>{categories}</categories>'
+        f"<symbols>{symbols}</symbols></renderer-v2>"
+    )
+
+
+def isohyet_style() -> str:
+    """Return the QGIS style (QML) of lines that carry their field ``label``."""
+    line = _symbol(0, "line", {"line_color": ISOHYET, "line_width": "0.2"})
+    return _vector_style(
+        f'<renderer-v2 type="singleSymbol"><symbols>{line}</symbols></renderer-v2>'
+        '<labeling type="simple"><settings>'
+        f'<text-style fieldName="label" fontSize="7" textColor="{ISOHYET}" textOpacity="1">'
+        '<text-buffer bufferDraw="1" bufferSize="0.6" bufferSizeUnits="MM" bufferOpacity="1" '
+        'bufferColor="255,255,255,255"/></text-style>'
+        '<placement placement="2" placementFlags="1"/><rendering drawLabels="1"/>'
+        "</settings></labeling>",
+        labelled=True,
     )

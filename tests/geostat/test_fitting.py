@@ -72,9 +72,10 @@ def test_reml_finds_the_optimum_of_the_textbook_likelihood():
         covariance = sill * np.exp(-3 * np.sqrt(p.squared_distances()) / range_m) + np.diag(
             nugget + p.errors
         )
-        return -2 * stats.multivariate_normal(cov=contrasts.T @ covariance @ contrasts).logpdf(
-            contrasts.T @ p.value
-        )
+        prior = stats.t(3, np.log(p.span_m / 2), 0.5).logpdf(np.log(range_m))
+        return -2 * prior - 2 * stats.multivariate_normal(
+            cov=contrasts.T @ covariance @ contrasts
+        ).logpdf(contrasts.T @ p.value)
 
     best = optimize.minimize(
         lambda logs: deviance(*np.exp(logs)),

@@ -35,6 +35,21 @@ def cases(atlas):
             },
         ),
         "demo": ("", {}),
+        "risk_map": (
+            "",
+            {"atlas": atlas, "duration": "3h", "depth": 120, "life": 10, "classes": [10, 20, 30]},
+        ),
+        "overlay": (
+            ".gpkg",
+            {
+                "atlas": atlas,
+                "layer": SAMPLE / "culverts.geojson",
+                "duration": "1h",
+                "return_period": 25,
+                "design_intensity": "design_mm_h",
+            },
+        ),
+        "publish_atlas": ("", {**design, "return_period": [10, 100]}),
         "basin_storm": (
             ".csv",
             {

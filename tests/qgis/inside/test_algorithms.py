@@ -6,6 +6,7 @@ import pytest
 from driving import SAMPLE, WORK, wait
 from qgis.core import (
     QgsApplication,
+    QgsLayoutExporter,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -126,6 +127,34 @@ def test_several_rasters_load_at_once(tmp_path):
     }
     assert len(results["FILES"]) == len(QgsProject.instance().mapLayers()) == 4
     assert "Intensity in 3 h, T = 100 years (mm/h)" in names
+
+
+def test_risk_maps_load_with_their_classes():
+    processing.runAndLoadResults("rain_raster:risk_map", dict(CASES["risk_map"]))
+    (polygons,) = [
+        each
+        for each in QgsProject.instance().mapLayers().values()
+        if isinstance(each, QgsVectorLayer)
+    ]
+    assert [each.label() for each in polygons.renderer().categories()][::3] == [
+        "< 10 years",
+        "≥ 30 years",
+    ]
+    (periods,) = QgsProject.instance().mapLayersByName("Return period of 120 mm in 3 h (years)")
+    assert periods.renderer().legendSymbologyItems()[-1][0] == "> 200 years"
+
+
+def test_publishing_adds_an_editable_layout():
+    assert in_background("publish_atlas", CASES["publish_atlas"])[0]
+    (layout,) = QgsProject.instance().layoutManager().layouts()
+    assert layout.pageCollection().pageCount() == 2
+    items = layout.pageCollection().itemsOnPage(1)
+    kinds = {type(item).__name__.removeprefix("QgsLayoutItem") for item in items}
+    assert kinds >= {"Map", "Legend", "ScaleBar", "Picture", "Label"}
+    lines, raster = next(item for item in items if hasattr(item, "grids")).layers()
+    assert lines.featureCount() > 0 and lines.labelsEnabled() and "T = 100" in raster.name()
+    assert raster.renderer().type() == "singlebandpseudocolor"
+    assert QgsLayoutExporter(layout).renderPageToImage(1, dpi=90).save(str(WORK / "layout.png"))
 
 
 def test_chains_in_a_model(tmp_path):

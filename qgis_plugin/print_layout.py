@@ -1,0 +1,149 @@
+"""Published maps as an editable print layout, a map a page."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemMapGrid,
+    QgsLayoutItemPage,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLegendRenderer,
+    QgsLegendStyle,
+    QgsMapLayerLegendUtils,
+    QgsPrintLayout,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor, QFont
+
+from rain_raster.files import distinct
+from rain_raster.gis.rasters import open_raster
+from rain_raster.i18n import tr
+from rain_raster.report.map_page import Graticule, page_size
+
+from .loading import apply_style
+
+_MARGIN, _PANEL = 15.0, 45.0
+
+
+class _Page:
+    """Places items on one page, in millimetres."""
+
+    def __init__(self, layout: Any, size: tuple[float, float]) -> None:
+        self.layout, (self.width, self.height) = layout, (25.4 * side for side in size)
+        page = QgsLayoutItemPage(layout)
+        page.setPageSize(QgsLayoutSize(self.width, self.height))
+        layout.pageCollection().addPage(page)
+        self._number = layout.pageCollection().pageCount() - 1
+
+    def add(self, item: Any, x: float, y: float, *size: float) -> Any:
+        self.layout.addLayoutItem(item)
+        if size:
+            item.attemptResize(QgsLayoutSize(*size))
+        item.attemptMove(QgsLayoutPoint(x, y), page=self._number)
+        return item
+
+    def label(self, text: str, y: float, points: int) -> None:
+        item = QgsLayoutItemLabel(self.layout)
+        item.setText(text.replace("[%", "[ %"))  # or QGIS would run it as an expression
+        item.setFont(QFont(item.font().family(), points))
+        self.add(item, _MARGIN, y, self.width - 2 * _MARGIN, 14)
+
+
+def _graticule(frame: Any, step_deg: float) -> None:
+    grid = QgsLayoutItemMapGrid(tr("Graticule"), frame)
+    grid.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    grid.setIntervalX(step_deg)
+    grid.setIntervalY(step_deg)
+    grid.setGridLineColor(QColor("#808890"))
+    grid.setGridLineWidth(0.1)
+    grid.setAnnotationEnabled(True)
+    grid.setAnnotationFormat(QgsLayoutItemMapGrid.AnnotationFormat.DecimalWithSuffix)
+    grid.setAnnotationPrecision(len(f"{step_deg:g}".partition(".")[2]))
+    sides, shown = QgsLayoutItemMapGrid.BorderSide, QgsLayoutItemMapGrid.DisplayMode
+    modes = (shown.LatitudeOnly, shown.LongitudeOnly, shown.HideAll, shown.HideAll)
+    for side, mode in zip((sides.Left, sides.Bottom, sides.Right, sides.Top), modes):
+        grid.setAnnotationDisplay(mode, side)
+    frame.grids().addGrid(grid)
+
+
+def _furniture(page: _Page, frame: Any, layers: list[Any], x: float) -> None:
+    legend = QgsLayoutItemLegend(page.layout)
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    root.addLayer(layers[0]).setCustomProperty("legend/title-label", tr("Isohyet"))
+    colours = root.addLayer(layers[1])
+    QgsLegendRenderer.setNodeLegendStyle(colours, QgsLegendStyle.Style.Hidden)
+    classes = legend.model().layerOriginalLegendNodes(colours)
+    QgsMapLayerLegendUtils.setLegendNodeOrder(
+        colours, list(range(len(classes) - 1, 0, -1))
+    )  # 0 names the band
+    legend.model().refreshLayerLegend(colours)
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(QFont().family(), 8))
+    legend.setSymbolHeight(3)
+    page.add(legend, x, 28)
+    arrow = QgsLayoutItemPicture(page.layout)
+    arrow.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
+    arrow.setLinkedMap(frame)
+    arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
+    page.add(arrow, x, 135, 12, 12)
+    bar = QgsLayoutItemScaleBar(page.layout)
+    bar.setLinkedMap(frame)
+    bar.applyDefaultSettings()
+    bar.applyDefaultSize(bar.guessUnits())
+    page.add(bar, _MARGIN + 14, page.height - 42)
+
+
+def _add_page(layout: Any, raster: Any, lines: Any) -> None:
+    with open_raster(raster.source()) as file:
+        grid, tags = file.grid, file.tags
+    page = _Page(layout, page_size(grid))
+    room = (page.width - 2 * _MARGIN - 14 - _PANEL, page.height - 82)
+    mm_per_cell = min(room[0] / grid.width, room[1] / grid.height)
+    frame = page.add(
+        QgsLayoutItemMap(layout),
+        _MARGIN + 14,
+        30,
+        grid.width * mm_per_cell,
+        grid.height * mm_per_cell,
+    )
+    frame.setCrs(raster.crs())
+    frame.setLayers([lines, raster])
+    frame.setKeepLayerSet(True)
+    frame.zoomToExtent(raster.extent())
+    frame.setFrameEnabled(True)
+    _graticule(frame, Graticule.of(grid).step_deg)
+    _furniture(page, frame, [lines, raster], _MARGIN + 18 + grid.width * mm_per_cell)
+    page.label(tags["title"], _MARGIN, 14)
+    page.label(
+        f"{tr('Method: {method}.', method=tags['method'])} {tags['sources']}", page.height - 26, 7
+    )
+
+
+def add_layout(project: Any, folder: Path, rasters: list[Path]) -> None:
+    """Add the maps of a published folder to the project, in a group and in a new layout."""
+    taken = [layout.name() for layout in project.layoutManager().layouts()]
+    name = distinct([*taken, tr("Published: {name}", name=folder.name)])[-1]
+    layout, group = QgsPrintLayout(project), project.layerTreeRoot().insertGroup(0, name)
+    layout.setName(name)
+    for path in rasters:
+        raster = QgsRasterLayer(str(path))
+        apply_style(raster)
+        lines = QgsVectorLayer(str(folder / "isohyets.gpkg"), f"{tr('Isohyet')}: {raster.name()}")
+        lines.setSubsetString(f"\"map\" = '{path.stem}'")
+        for layer in (lines, raster):
+            node = group.addLayer(project.addMapLayer(layer, False))
+            node.setItemVisibilityChecked(path == rasters[0])
+            node.setExpanded(False)
+        _add_page(layout, raster, lines)
+    project.layoutManager().addLayout(layout)

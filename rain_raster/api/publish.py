@@ -1,0 +1,159 @@
+"""Publishing an atlas: rasters, isohyets, gauge tables and a PDF."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..atlas.algebra import Product, rain_products, write_into
+from ..atlas.points import RETURN_PERIODS_YR, PointRain, usual_durations
+from ..atlas.rain import DesignRain
+from ..atlas.store import Store
+from ..files import PathLike, staged_files
+from ..gis.backend import Layer, backend
+from ..gis.rasters import overview
+from ..i18n import tr
+from ..messages import advance, recording, stage
+from ..report.isohyets import isohyets
+from ..report.pdf import PdfAtlas, sources_text
+from ..report.styles import graded_style, isohyet_style, round_levels
+from ..rows import Rows
+from ..units import Duration, Durations, Periods, check_return_periods, minutes, parse_durations
+from .atlas import Atlas, store_of
+
+_FULL_DETAIL_CELLS = 5000
+_PRINTED_CELLS = 1200
+_CLASSES = 16
+
+
+def _shared_levels(
+    products: list[Product], ranges: list[tuple[float, float]], one_scale: bool
+) -> list[list[float]]:
+    """Return each raster's class limits: those of all the maps of its duration, or of them all."""
+    keys = ["" if one_scale else product.tags["duration_min"] for product in products]
+    levels = {}
+    for key in set(keys):
+        own = [r for r, k, p in zip(ranges, keys, products) if k == key and "bound" not in p.tags]
+        levels[key] = round_levels(float(np.min(own)), float(np.max(own)), _CLASSES)
+    return [levels[key] for key in keys]
+
+
+def _write_rasters(
+    store: Store, products: list[Product], folder: Path, one_scale: bool
+) -> list[list[float]]:
+    folder.mkdir()
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        plain = [Path(name) / f"{product.stem}.tif" for product in products]
+        with stage(0.0, 0.5):
+            levels = _shared_levels(products, write_into(store, products, plain), one_scale)
+        for index, (product, path) in enumerate(zip(products, plain)):
+            advance(0.5 + 0.5 * index / len(products))
+            backend().copy_as_cog(path, folder / path.name)
+            path.unlink()
+            style = graded_style(
+                product.kind, product.unit, levels[index], open_ended="bound" in product.tags
+            )
+            (folder / f"{product.stem}.qml").write_text(style, encoding="utf-8")
+    return levels
+
+
+def _write_tables(
+    store: Store,
+    rain: DesignRain,
+    durations: Sequence[Duration],
+    periods: Sequence[float],
+    folder: Path,
+) -> None:
+    gauges = store.gauges()
+    layer, used = gauges.to_layer(), gauges.used()
+    Rows(layer.columns, list(layer.rows)).save(folder / "gauges.csv")
+    tables = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs).tables(
+        durations, periods
+    )
+    rows = [
+        [station, *row]
+        for station, table in zip(gauges["station"][used], tables)
+        for row in table.values
+    ]
+    Rows(["station", *tables[0].columns], list(rows)).save(folder / "design_rain_at_gauges.csv")
+
+
+def _write_maps(
+    store: Store, pdf: PdfAtlas, maps: list[tuple[Product, list[float]]], folder: Path
+) -> None:
+    columns = ["map", "duration_min", "return_period_yr", "value", "unit", "label"]
+    layer = Layer("isohyets", store.grid.crs, columns, [])
+    for index, (product, levels) in enumerate(maps):
+        advance(index / len(maps))
+        path = folder / "rasters" / f"{product.stem}.tif"
+        lines = isohyets(*overview(path, _FULL_DETAIL_CELLS))
+        pdf.add_map(product, overview(path, _PRINTED_CELLS), lines, levels)
+        head: list[Any] = [
+            product.stem,
+            product.tags["duration_min"],
+            float(str(product.tags["return_period_yr"])),
+        ]
+        layer.rows += [
+            [*head, line.value, product.unit, f"{line.value:g} {product.unit}"] for line in lines
+        ]
+        layer.geometries += [
+            {"type": "LineString", "coordinates": line.points.tolist()} for line in lines
+        ]
+    backend().write_layer(folder / "isohyets.gpkg", layer)
+    (folder / "isohyets.qml").write_text(isohyet_style(), encoding="utf-8")
+
+
+def publish(
+    atlas: Atlas | PathLike,
+    out: PathLike,
+    *,
+    duration: Durations | None = None,
+    return_period_yr: Periods | None = None,
+    intensity: bool = False,
+    title: str | None = None,
+    credit: str = "",
+    one_scale: bool = False,
+    growth: str = "lognormal",
+    change_factor: float = 1.0,
+) -> list[Path]:
+    """Write maps of depth, or of ``intensity``, into a folder, in the language of `set_language`.
+
+    The folder gets ``atlas.pdf``, ``isohyets.gpkg``, two tables of the gauges, and ``rasters``:
+    Cloud-Optimised GeoTIFFs with their 90 % bounds and QGIS styles. The maps of one duration share
+    a colour scale; with ``one_scale``, all do. ``credit`` names the data's owners on each page.
+    """
+    store = store_of(atlas)
+    rain = store.rain(growth, change_factor)
+    durations = sorted(parse_durations(duration) or usual_durations(rain), key=minutes)
+    periods = sorted(check_return_periods(return_period_yr) or RETURN_PERIODS_YR)
+    title = title or tr("Design-rainfall atlas: {name}", name=store.folder.name)
+    with recording() as said:
+        products = [
+            replace(product, tags={**product.tags, "sources": sources_text(store, credit)})
+            for length in durations
+            for period in periods
+            for product in rain_products(
+                store, rain, length, period, depth=not intensity, bounds=True
+            )
+        ]
+    with staged_files(out) as scratch:
+        with stage(0.0, 0.4, tr("Writing rasters")):
+            levels = _write_rasters(store, products, scratch / "rasters", one_scale)
+            _write_tables(store, rain, durations, periods, scratch)
+        with (
+            stage(0.4, 1.0, tr("Drawing the pages")),
+            closing(PdfAtlas(scratch / "atlas.pdf", store, title, credit)) as pdf,
+        ):
+            _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
+            pdf.add_method(said.warnings)
+    names = ["atlas.pdf", "isohyets.gpkg", "gauges.csv", "design_rain_at_gauges.csv"]
+    return [
+        Path(out) / name
+        for name in (*names, *(f"rasters/{product.stem}.tif" for product in products))
+    ]

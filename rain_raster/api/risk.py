@@ -1,0 +1,292 @@
+"""Risk maps: the atlas turned around."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..atlas.algebra import Product, is_tiff, provenance, rain_products, titled, write_into
+from ..atlas.points import PointRain
+from ..atlas.rain import Cells, DesignRain
+from ..atlas.risk import (
+    Classes,
+    chance_within,
+    mark,
+    return_period_for,
+    return_period_of,
+    spell_period,
+)
+from ..atlas.store import Store
+from ..errors import ExtrapolationWarning, RainRasterError
+from ..files import PathLike, staged_files
+from ..gis.backend import Layer, backend
+from ..gis.crs import LONLAT
+from ..gis.rasters import open_raster, sample
+from ..i18n import tr
+from ..messages import stage, warn
+from ..records.layouts import value_column
+from ..records.options import ReadOptions
+from ..records.places import coordinates, row_names, to_lonlat
+from ..records.table import Table, read_one
+from ..report.styles import hazard_style
+from ..rows import Rows
+from ..units import Duration, check_range, check_return_period, duration_label, parse_duration
+from .atlas import Atlas, store_of
+from .krige import krige
+
+_PERIOD_LEVELS = (5, 10, 25, 50, 100)
+
+
+def raster_values(store: Store, path: PathLike) -> Callable[[Cells], Array]:
+    """Return what reads any raster at the atlas's cells."""
+
+    def read(cells: Cells) -> Array:
+        with open_raster(path) as raster:
+            return sample(raster, cells["x"], cells["y"], store.grid.crs)
+
+    return read
+
+
+def _period_products(
+    store: Store,
+    rain: DesignRain,
+    duration: Duration,
+    depth: Callable[[Cells], Any],
+    what: str,
+    life_yr: float | None,
+) -> tuple[list[Product], Callable[[Cells], Array]]:
+    """Return the rasters of a depth's return period, and what computes it without limits."""
+    rain.check(duration)
+    limits = low, high = rain.calibrated_periods(duration)
+    words = {"what": what, "duration": duration_label(duration)}
+    tags = {**provenance(store, rain, duration), "rain": what, "calibrated_yr": f"{low:g} {high:g}"}
+    levels = [
+        1,
+        low * 1.000001,
+        *(t for t in _PERIOD_LEVELS if low < t < high),
+        high * 0.9999996,
+        high,
+    ]
+    labels = [
+        tr("more often than {years:g} years", years=low),
+        tr("in the calibrated range"),
+        tr("rarer than {years:g} years", years=high),
+    ]
+
+    def period(cells: Cells) -> Array:
+        return cells.derived(
+            "return_period", lambda: return_period_of(rain, cells, duration, depth(cells))
+        )
+
+    def held(cells: Cells) -> Array:
+        return np.clip(period(cells), low, high)
+
+    title = titled(tr("Return period of {what} in {duration} (years)", **words), rain)
+    products = [
+        Product(
+            "return_period",
+            title,
+            "return_period",
+            tr("years"),
+            held,
+            {**tags, "levels": json.dumps(levels)},
+        ),
+        Product(
+            "range",
+            tr("Where that return period is only a limit"),
+            "hazard",
+            "flags",
+            lambda c: mark(period(c), limits),
+            {**tags, "classes": json.dumps(labels)},
+        ),
+    ]
+    if life_yr is not None:
+        chance_within(2.0, life_yr)
+        title = titled(
+            tr("Chance of {what} in {duration} within {life:g} years (%)", life=life_yr, **words),
+            rain,
+        )
+        products.append(
+            Product(
+                "probability",
+                title,
+                "probability",
+                "%",
+                lambda c: 100 * chance_within(held(c), life_yr),
+                {**tags, "life_yr": f"{life_yr:g}"},
+            )
+        )
+    return products, period
+
+
+def _readings(
+    store: Store,
+    rain: DesignRain,
+    duration: Duration,
+    table: Any,
+    value: Any,
+    read: ReadOptions | None,
+    path: Path,
+) -> Rows:
+    """Krige an observed storm's readings into ``path``, and give each its own return period."""
+
+    def readings(found: Table) -> tuple[list[str], Array, Array, Array]:
+        lon, lat = to_lonlat(*coordinates(found))
+        return row_names(found), lon, lat, found.rain(value_column(found, value))
+
+    names, lon, lat, depth = read_one(table, read or ReadOptions(), readings)
+    cleaned = Layer(
+        tr("the readings"),
+        None,
+        ["station", "lon", "lat", "depth_mm"],
+        [list(row) for row in zip(names, lon.tolist(), lat.tolist(), depth.tolist())],
+    )
+    krige(
+        cleaned,
+        "depth_mm",
+        path,
+        crs=store.grid.crs,
+        cell_size_m=store.grid.dx,
+        extent=store.grid.bounds,
+    )
+    periods = return_period_of(
+        rain, PointRain.at(store, rain, lon, lat, LONLAT).cells, duration, depth
+    )
+    limits = rain.calibrated_periods(duration)
+    rows = [
+        [*row, *spell_period(period, limits), rain.change_factor]
+        for row, period in zip(cleaned.rows, periods.tolist())
+    ]
+    return Rows(
+        [*cleaned.columns, "return_period_yr", "return_period", "change_factor"], list(rows)
+    )
+
+
+def _hazard(main: Product, values: Callable[[Cells], Array], classes: Classes) -> Product:
+    tags = {key: value for key, value in main.tags.items() if key != "levels"}
+    tags["classes"] = json.dumps(classes.labels(main.unit))
+    return Product(
+        "hazard",
+        tr("Classes: {title}", title=main.title),
+        "hazard",
+        "class",
+        lambda cells: classes.of(values(cells)),
+        tags,
+    )
+
+
+def _polygons(store: Store, hazard: Product, raster: Path) -> None:
+    labels, regions = json.loads(str(hazard.tags["classes"])), backend().polygonise(raster)
+    rows = [[number, labels[number - 1], hazard.title] for _, number in regions]
+    layer = Layer(
+        "hazard", store.grid.crs, ["class", "label", "title"], rows, [shape for shape, _ in regions]
+    )
+    backend().write_layer(raster.with_suffix(".gpkg").with_stem(f"{raster.stem}_polygons"), layer)
+    raster.with_name(f"{raster.stem}_polygons.qml").write_text(
+        hazard_style(labels), encoding="utf-8"
+    )
+
+
+def _write(store: Store, products: list[Product], table: Rows | None, out: Path) -> list[Path]:
+    """Write into a folder, or the first product to a ``.tif`` and the others beside it."""
+    folder, prefix = (out.parent, f"{out.stem}_") if is_tiff(out) else (out, "")
+    names = [f"{prefix}{product.stem}.tif" for product in products]
+    names[0] = out.name if is_tiff(out) else names[0]
+    store.protect(folder, names)
+    with staged_files(folder) as scratch:
+        ranges = write_into(store, products, [scratch / name for name in names])
+        if products[-1].stem == "hazard":
+            _polygons(store, products[-1], scratch / names[-1])
+        if table is not None:
+            table.save(scratch / f"{prefix}readings.csv")
+        names += sorted({path.name for path in scratch.iterdir()} - set(names))
+    if any(product.stem == "range" and found != (2, 2) for product, found in zip(products, ranges)):
+        message = tr(
+            "Some cells lie outside the calibrated return periods. They hold its limit, and {name} "
+            "marks them.",
+            name=names[1],
+        )
+        warn(message, ExtrapolationWarning)
+    return [folder / name for name in names]
+
+
+def map_risk(
+    atlas: Atlas | PathLike,
+    duration: Duration,
+    out: PathLike,
+    *,
+    depth_mm: float | None = None,
+    storm: PathLike | None = None,
+    readings: Any = None,
+    value: str | int | None = None,
+    risk: float | None = None,
+    return_period_yr: float | None = None,
+    life_yr: float | None = None,
+    classes: Sequence[float] = (),
+    growth: str = "lognormal",
+    change_factor: float = 1.0,
+    read: ReadOptions | None = None,
+) -> list[Path]:
+    """Write risk rasters into a folder, or the main one to a ``.tif`` and the rest beside it.
+
+    Parameters
+    ----------
+    depth_mm, storm, readings
+        A depth, an observed storm's raster in mm, or a table of its gauge readings in the column
+        ``value``. Each gives ``return_period.tif``, held to the calibrated range, and
+        ``range.tif``, which marks where it was held. With ``life_yr``, also ``probability.tif``.
+    risk, return_period_yr
+        A chance from 0 to 1 within ``life_yr``, or a return period. Each gives ``depth.tif``.
+    classes
+        Thresholds on the main raster, in years or mm, for ``hazard.tif`` and its polygons.
+    """
+    store, length = store_of(atlas), parse_duration(duration)
+    rain, table = store.rain(growth, change_factor), None
+    if sum(
+        each is not None for each in (depth_mm, storm, readings, risk, return_period_yr)
+    ) != 1 or (risk is not None and life_yr is None):
+        raise RainRasterError(
+            tr("Give one of: --depth; --storm; --readings; --risk with --life; or --return-period.")
+        )
+    grouping = Classes(tuple(classes)) if len(classes) else None
+    with ExitStack() as stack:
+        if readings is not None:
+            rain.check(length)
+            storm = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "storm.tif"
+            with stage(0.0, 0.5):
+                table = _readings(store, rain, length, readings, value, read, storm)
+        if storm is not None:
+            products, values = _period_products(
+                store, rain, length, raster_values(store, storm), tr("the observed storm"), life_yr
+            )
+        elif depth_mm is not None:
+            check_range(tr("The depth in mm"), depth_mm, 0.1, 5000)
+            products, values = _period_products(
+                store, rain, length, lambda _: depth_mm, f"{depth_mm:g} mm", life_yr
+            )
+        else:
+            period = (
+                check_return_period(return_period_yr or 0)
+                if risk is None
+                else return_period_for(risk, life_yr or 0)
+            )
+            (design,) = rain_products(store, rain, length, period, depth=True, bounds=False)
+            accepted = {} if risk is None else {"risk": risk, "life_yr": life_yr}
+            products, values = (
+                [replace(design, stem="depth", tags={**design.tags, **accepted})],
+                design.compute,
+            )
+        if grouping is not None:
+            products.append(_hazard(products[0], values, grouping))
+            for threshold in classes if products[0].stem == "return_period" else ():
+                rain.check(length, check_return_period(threshold))
+        with stage(0.5 * (table is not None), 1.0, tr("Writing rasters")):
+            return _write(store, products, table, Path(out))

@@ -1,0 +1,164 @@
+"""The printed atlas: a map a page, then the method and the validation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.backends.backend_pdf import PdfPages
+
+from .. import __version__
+from ..arrays import Array
+from ..atlas.algebra import Product
+from ..atlas.store import Store
+from ..gis.grid import Grid
+from ..i18n import tr
+from ..rows import cell_text
+from . import atlas_text as text
+from .axes import label
+from .geostat_figures import draw_validation
+from .isohyets import Isohyet
+from .map_page import A4_INCHES, MARGIN, Graticule, Sheet, draw_map, page_size
+from .maps import Backdrop
+
+
+def sources_text(store: Store, credit: str) -> str:
+    """Say what a map was made from."""
+    made_from = tr(
+        "Sources: {credit}. Kriged from {count} gauges. {grid}",
+        credit=credit or ", ".join(store.manifest["inputs"].values()),
+        count=store.manifest["fields"]["mean_ln"]["validation"]["count"],
+        grid=text.grid_text(store),
+    )
+    return f"{made_from} Rain Raster {__version__}."
+
+
+class PdfAtlas:
+    """A PDF file being written."""
+
+    def __init__(self, path: Path, store: Store, title: str, credit: str) -> None:
+        self._file = PdfPages(
+            path, metadata={"Title": title, "Creator": f"Rain Raster {__version__}"}
+        )
+        self._store, self._title, self._sources = store, title, sources_text(store, credit)
+        self._backdrop, self._graticule = Backdrop.of(store), Graticule.of(store.grid)
+        self._sheet, self._y, self._pages = Sheet(A4_INCHES), 0.0, 0
+
+    def _start(self, size: tuple[float, float], heading: str) -> None:
+        self._sheet = sheet = Sheet(size)
+        y = sheet.paragraph(
+            MARGIN,
+            sheet.height - MARGIN,
+            self._title,
+            9,
+            sheet.width - 2 * MARGIN,
+            2,
+            color="#555555",
+        )
+        self._y = (
+            sheet.paragraph(MARGIN, y - 0.06, heading, 14, sheet.width - 2 * MARGIN, weight="bold")
+            - 0.06
+        )
+
+    def _finish(self) -> None:
+        self._pages += 1
+        self._sheet.text(self._sheet.width - MARGIN, 0.45, str(self._pages), ha="right")
+        self._file.savefig(self._sheet.figure)
+
+    def add_map(
+        self,
+        product: Product,
+        raster: tuple[Array, Grid],
+        lines: Sequence[Isohyet],
+        levels: Sequence[float],
+    ) -> None:
+        """Add the page of one raster."""
+        self._start(page_size(self._store.grid), product.title)
+        sheet, width = self._sheet, self._sheet.width - 2 * MARGIN
+        top = (
+            sheet.paragraph(
+                MARGIN, self._y, tr("Method: {method}.", method=product.tags["method"]), 9, width, 2
+            )
+            - 0.18
+        )
+        draw_map(sheet, top, self._backdrop, self._graticule, raster, lines, product.unit, levels)
+        sheet.paragraph(MARGIN, 1.15, self._sources, 7.5, width, 4)
+        self._finish()
+
+    def _room(self, inches: float) -> None:
+        if self._y - inches < MARGIN + 0.1:
+            self._finish()
+            self._start(A4_INCHES, tr("Method and validation"))
+
+    def _paragraph(self, words: str, **style: Any) -> None:
+        self._room(0.17 * (1 + len(words) / 90) + 0.6 * bool(style))
+        self._y = (
+            self._sheet.paragraph(
+                MARGIN, self._y - 0.12 * bool(style), words, 9, A4_INCHES[0] - 2 * MARGIN, **style
+            )
+            - 0.07
+        )
+
+    def _table(self, headings: list[str], rows: list[list[Any]]) -> None:
+        self._room(0.19 * (len(rows) + 2))
+        width = (A4_INCHES[0] - 2 * MARGIN) / len(headings)
+        for index, row in enumerate([headings, *rows]):
+            for column, cell in enumerate(row):
+                self._sheet.text(
+                    MARGIN + column * width,
+                    self._y - 0.12,
+                    cell_text(cell, 3),
+                    weight="normal" if index else "bold",
+                    va="baseline",
+                )
+            self._y -= 0.19
+        self._y -= 0.15
+
+    def _validation_plots(self) -> None:
+        self._room(2.2)
+        gauges = self._backdrop.gauges
+        for index, (name, symbol) in enumerate(text.SYMBOLS.items()):
+            axes = self._sheet.axes(MARGIN + 0.6 + 1.74 * index, self._y - 1.5, 1.25, 1.25)
+            draw_validation(
+                axes, gauges.points(name).value, gauges[f"{name}_residual"][gauges.used(name)]
+            )
+            label(axes, symbol, tr("Observed"), "" if index else tr("Predicted"))
+            axes.tick_params(labelsize=7)
+            axes.locator_params(nbins=4)
+        self._y -= 2.1
+
+    def add_method(self, warnings: Sequence[str]) -> None:
+        """Add the closing pages, with the atlas's warnings and those given for these maps."""
+        store, manifest = self._store, self._store.manifest
+        self._start(A4_INCHES, tr("Method and validation"))
+        self._paragraph(self._sources)
+        self._paragraph(
+            tr(
+                "The mean and standard deviation of each gauge's annual maximum daily rain, and "
+                "those of its logarithm, were kriged. Return periods are of the annual maxima. "
+                "The depths are point depths, without areal reduction."
+            )
+        )
+        for words in (
+            text.fit_text(store),
+            *text.zone_texts(store),
+            text.tails_text(store),
+            text.bounds_text(store),
+        ):
+            self._paragraph(words)
+        self._paragraph(tr("Models and validation"), weight="bold")
+        self._table(*text.model_table(store))
+        self._paragraph(text.validation_text())
+        self._table(*text.validation_table(store))
+        self._validation_plots()
+        said = list(dict.fromkeys([*manifest["input_warnings"], *manifest["warnings"], *warnings]))
+        if said:
+            self._paragraph(tr("Warnings"), weight="bold")
+        for warning in said:
+            self._paragraph(f"• {warning}")
+        self._finish()
+
+    def close(self) -> None:
+        """Finish the file."""
+        self._file.close()
