@@ -14,7 +14,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.atlas": ("Atlas",),
     "api.build": ("build_atlas", "rebuild_atlas"),
-    "api.demo": ("demo", "sample_folder"),
+    "api.demo": ("demo",),
     "api.frequency": ("analyse_frequency",),
     "api.idf": ("fit_idf",),
     "api.maxima": ("annual_maxima",),
@@ -38,6 +38,7 @@ _HOMES = {
     "records.screening": ("Screening",),
     "records.series": ("YearRule",),
     "rows": ("Rows",),
+    "sample": ("sample_folder",),
 }
 __all__ = [name for names in _HOMES.values() for name in names]
 

@@ -18,12 +18,13 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..idf.basefile import read_curves
 from ..idf.daily import published_curve
-from ..messages import advance, note, recording, stage
+from ..messages import advance, note, recording, stage, warn
 from ..records.network import read_network, take_maxima
 from ..records.options import ReadOptions
 from ..records.series import YearRule
 from ..records.sources import source_name
 from ..report.atlas_report import write_report
+from ..sample import sample_folder
 from ..units import as_list
 from .atlas import Atlas, store_of
 
@@ -85,6 +86,8 @@ def build_atlas(
             take_maxima(gauges, [1440.0], year)
         with stage(0.7, 1.0):
             name = ", ".join(map(source_name, as_list(table)))
+            if Path(name).parent == sample_folder():
+                warn(tr("The sample is a demonstration, and no basis for a design."))
             plan = make_plan(
                 gauges,
                 settings or AtlasSettings(),

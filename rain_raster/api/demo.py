@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from ..atlas.settings import AtlasSettings
 from ..files import PathLike
 from ..i18n import tr
-from ..messages import stage, warn
+from ..messages import stage
+from ..sample import sample_folder
 from .atlas import Atlas
 from .build import build_atlas
-
-
-def sample_folder() -> Path:
-    """Return the folder of the sample layers."""
-    package = Path(__file__).resolve().parents[1]
-    shipped = package / "sample_layers"
-    return shipped if shipped.is_dir() else package.parent / "sample_layers"
 
 
 def demo(out: PathLike) -> Atlas:
@@ -36,5 +28,4 @@ def demo(out: PathLike) -> Atlas:
         )
     with stage(0.95, 1.0, tr("Writing rasters")):
         atlas.intensity(180, (5, 25, 50, 100), atlas.folder / "maps")
-    warn(tr("The sample is a demonstration, and no basis for a design."))
     return atlas

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from .distributions import gev_from_lmoments
 from .lmoments import lmoments
-from .variates import normal_variate
+from .variates import gev_quantile, normal_variate
 
 PERIODS_YR = (10, 25, 50, 100)
 MIN_STATION_YEARS = 200
@@ -38,6 +38,26 @@ def _by_chance(lengths: list[int]) -> tuple[Array, Array]:
         mean += gauges * counts.mean(axis=1)
         variance += gauges * counts.var(axis=1)
     return mean, np.sqrt(variance)
+
+
+def _regional_gev(l_cv: float, l_skewness: float, lengths: list[int]) -> list[float]:
+    """Return the GEV of mean 1 whose records of these lengths would show these L-moments.
+
+    Short records understate a heavy tail, so that bias is simulated and taken out.
+    """
+    first = gev_from_lmoments(1.0, l_cv, l_skewness)
+    rng, sizes = (
+        np.random.default_rng(_SEED),
+        np.quantile(lengths, np.linspace(0.1, 0.9, 5)).round(),
+    )
+    draws = [
+        gev_quantile(rng.gumbel(size=(_SIMULATED_RECORDS, int(size))), *first) for size in sizes
+    ]
+    shown = [(np.mean(l2 / l1), t3.mean()) for l1, l2, t3, _ in map(lmoments, draws)]
+    shown_cv, shown_skewness = np.average(shown, axis=0, weights=sizes)
+    return list(
+        map(float, gev_from_lmoments(1.0, 2 * l_cv - shown_cv, 2 * l_skewness - shown_skewness))
+    )
 
 
 def check_tails(samples: list[Array]) -> dict[str, Any] | None:
@@ -73,7 +93,7 @@ def check_tails(samples: list[Array]) -> dict[str, Any] | None:
         "observed": observed.tolist(),
         "expected": expected.tolist(),
         "expected_sd": sd.tolist(),
-        "gev": list(map(float, gev_from_lmoments(1.0, regional[0], regional[1]))),
+        "gev": _regional_gev(regional[0], regional[1], lengths),
         "mean_ln": float(np.average([log.mean() for log in logs], weights=lengths)),
         "sd_ln": float(np.average([log.std(ddof=1) for log in logs], weights=lengths)),
     }

@@ -2,7 +2,8 @@
 
 The search is Newton's method on the logarithms of the parameters, with the average information
 matrix (Gilmour, Thompson and Cullis 1995). A big network is cut into compact blocks that share
-the parameters and the trend but are taken as independent, so the cost grows only linearly.
+the parameters and the trend but are taken as independent, and at most eight of them, spread over
+the network, are used.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from .variogram import Variogram, correlation_in_place
 from .wls import MIN_GAUSSIAN_NUGGET
 
 _BLOCK = 900
-_MAX_BLOCKS = 16
+_MAX_BLOCKS = 8
 _MAX_STEPS = 30
 _NAMES = ("partial_sill", "range_m", "nugget")
 _RANGE_STEP = 1e-5
@@ -31,7 +32,8 @@ class Likelihood:
     def __init__(self, points: Points, trend: str) -> None:
         columns = Trend(trend, points)
         groups = points.blocks(_BLOCK if len(points) <= _BLOCK else _BLOCK * 2 // 3)
-        parts = [points.take(group) for group in groups[:: -(-len(groups) // _MAX_BLOCKS)]]
+        spread = groups[:: -(-len(groups) // _MAX_BLOCKS)]
+        parts = [points.take(group) for group in spread]
         self._span_m = points.span_m
         self._variance = float(points.value.var())
         self._blocks = [(part.squared_distances(), part.errors) for part in parts]
@@ -114,7 +116,7 @@ class Likelihood:
                 low[2] = math.log(MIN_GAUSSIAN_NUGGET) + min(max(logs[0], low[0]), high[0])
             return np.clip(logs, low, high)
 
-        logs = confine(np.log([start.partial_sill, start.range_m, start.nugget]))
+        logs = confine(np.log(np.maximum([getattr(start, name) for name in _NAMES], 1e-300)))
         deviance, gradient, curvature = self._penalised(variogram_at(logs))
         for _ in range(_MAX_STEPS):
             advance(0.0)
@@ -124,7 +126,7 @@ class Likelihood:
             system = (curvature + np.diag(np.abs(gradient) / 1.5 + 1e-3))[np.ix_(moving, moving)]
             step = np.zeros(3)
             step[moving] = -np.linalg.solve(system, gradient[moving])
-            if -gradient @ step < 0.01:
+            if -gradient @ step < 0.01 * len(self._blocks) ** 2:
                 break
             for shrink in (1.0, 0.3, 0.05):
                 trial = confine(logs + shrink * np.clip(step, -2, 2))

@@ -144,6 +144,7 @@ def _by_reml(
     for index, trend in enumerate(trends):
         with stage(index / 6, 1):
             variogram, score = Likelihood(points, trend).maximise(start, choice.fixed)
+        start = replace(variogram, nugget=variogram.nugget + 0.01 * variogram.sill)
         errors = make_kriging(points, variogram, trend, neighbours).leave_one_out()[0] ** 2
         candidates.append(Candidate(variogram, trend, score, rmse=float(np.sqrt(errors.mean()))))
         if index == 0 or _validates_better(errors, best_errors, _TREND_TERMS[trend]):
@@ -161,7 +162,7 @@ def _by_reml(
         with stage((3 + index) / 6, 1):
             variogram, score = likelihood.maximise(start, choice.fixed)
         candidates.append(Candidate(variogram, first.trend, score))
-        if score < min(first.score - _RIVAL_MARGIN, chosen.score):
+        if score < min(first.score - max(_RIVAL_MARGIN, len(points) / 100), chosen.score):
             chosen = candidates[-1]
     return [chosen, *(candidate for candidate in candidates if candidate is not chosen)]
 
@@ -169,13 +170,14 @@ def _by_reml(
 _RIVALS = {"spherical": 0.6, "gaussian": 0.4, "circular": 0.5}
 """The other models, with the share of the exponential range that each search starts from."""
 _RIVAL_MARGIN = 6.0
-"""What a rival must gain in −2·ln L: "strong" evidence. Their likelihoods have many peaks."""
+"""What a rival must gain in −2·ln L: "strong" evidence, since their likelihoods have many peaks.
+In a big network, where anything is significant, it must also gain 0.01 a point."""
 
 
 def _validates_better(squared: Array, rival: Array, terms: int) -> bool:
-    """Tell whether squared errors are lower than the rival's by a standard error for each term."""
+    """Tell whether squared errors are lower by 1 %, and by a standard error for each term."""
     gain = rival - squared
-    return bool(gain.mean() > terms * gain.std() / np.sqrt(len(gain)))
+    return bool(gain.mean() > max(terms * gain.std() / np.sqrt(len(gain)), 0.01 * rival.mean()))
 
 
 def _candidates(

@@ -25,6 +25,7 @@ from .styles import ISOHYET, ramp, round_levels, spread
 A4_INCHES = (8.27, 11.69)
 MARGIN = 0.6
 _PANEL = 1.6
+_HATCH = "/"
 
 
 class Sheet:
@@ -149,6 +150,21 @@ def _label_isohyets(axes: Any, lines: Sequence[Isohyet], grid: Grid, inches_per_
                 break
 
 
+def _hatch(axes: Any, backdrop: Backdrop, values: Array, grid: Grid) -> None:
+    """Hatch the cells that have a value but are extrapolated."""
+    marks, coarse = backdrop.extrapolation
+    xs, ys = coarse.centres(coarse.whole)
+    rows, cols = (
+        np.clip(at.astype(int), 0, size - 1)
+        for at, size in zip(grid.position(xs, ys), values.shape)
+    )
+    doubtful = (marks > 0) & np.isfinite(values[np.ix_(rows, cols)])
+    if doubtful.any() and min(doubtful.shape) > 1:
+        axes.contourf(
+            xs / 1000, ys / 1000, doubtful, [0.5, 1.5], colors=[(1, 1, 1, 0.35)], hatches=[_HATCH]
+        )
+
+
 def _legend(sheet: Sheet, x: float, y: float, unit: str, levels: Sequence[float]) -> float:
     sheet.text(x, y, unit, 9, weight="bold")
     y -= 0.22
@@ -162,6 +178,7 @@ def _legend(sheet: Sheet, x: float, y: float, unit: str, levels: Sequence[float]
         ("—", ISOHYET, tr("Isohyet ({unit})", unit=unit)),
         ("•", "black", tr("Gauge")),
         ("□", "#555555", tr("No value")),
+        ("▨", "black", tr("Extrapolated")),
     ):
         y -= 0.22
         sheet.text(x + 0.15, y, symbol, 10, color=colour, ha="center", va="center")
@@ -218,6 +235,7 @@ def draw_map(
     )
     axes = sheet.axes(left, top - height, width, height)
     draw_raster(axes, *raster, "depth", levels).set_interpolation("none")
+    _hatch(axes, backdrop, *raster)
     axes.add_collection(LineCollection(graticule.lines, colors="#808890", linewidths=0.3))
     axes.add_collection(
         LineCollection([line.points / 1000 for line in lines], colors=ISOHYET, linewidths=0.5)

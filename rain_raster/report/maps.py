@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,12 @@ class Backdrop:
         axes.axis(_extent_km(self.store.grid))
         axes.set_aspect("equal")
 
+    @cached_property
+    def extrapolation(self) -> tuple[Array, Grid]:
+        """The flags of ``extrapolation.tif``, thinned for drawing."""
+        values, grid = overview(self.store.path("extrapolation"), 400)
+        return np.nan_to_num(values).astype(int), grid
+
     def _figure(self, columns: int) -> tuple[Figure, list[Any]]:
         grid, width = self.store.grid, PAGE_INCHES / columns - 1.6
         return panels(1, columns, float(np.clip(width * grid.height / grid.width, 1.8, 4.4)) + 0.85)
@@ -135,8 +142,7 @@ class Backdrop:
         self.frame(left, dots=False)
         label(left, tr("Gauges"), "x (km)", "y (km)")
         legend(left, "upper left", handles=handles, bbox_to_anchor=(1, 1))
-        values, grid = overview(self.store.path("extrapolation"))
-        marks = np.nan_to_num(values).astype(int)
+        marks, grid = self.extrapolation
         shades = zip(flags.items(), ("#f3d9a4", "#cc79a7", "#d55e00"))
         handles = [
             self._shade(right, (marks & flag) > 0, grid, colour, text)

@@ -92,7 +92,7 @@ class PdfAtlas:
             self._start(A4_INCHES, tr("Method and validation"))
 
     def _paragraph(self, words: str, **style: Any) -> None:
-        self._room(0.17 * (1 + len(words) / 90) + 0.6 * bool(style))
+        self._room(0.17 * (1 + len(words) / 90) + 1.0 * bool(style))
         self._y = (
             self._sheet.paragraph(
                 MARGIN, self._y - 0.12 * bool(style), words, 9, A4_INCHES[0] - 2 * MARGIN, **style

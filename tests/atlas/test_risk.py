@@ -1,0 +1,179 @@
+import geopandas
+import numpy as np
+import pytest
+import rasterio
+import shapely
+from exactextract import exact_extract
+from support import SAMPLE, band, heard, maxima_of, network, read_csv, write_csv
+
+import rain_raster as rr
+from rain_raster.api.atlas import store_of
+from rain_raster.atlas.risk import return_period_of
+from rain_raster.idf.calibration import MODELS
+from rain_raster.idf.daily import PUBLISHED
+
+X, Y = 290_000, 7_020_000
+
+
+@pytest.fixture(scope="module")
+def recorder():
+    return rr.annual_maxima(SAMPLE / "synthetic_15min.csv.gz").to_frame()
+
+
+def risk(atlas, *arguments, **options):
+    with heard():
+        return {path.name: path for path in rr.map_risk(atlas, *arguments, **options)}
+
+
+@pytest.mark.parametrize("model", [*MODELS, "ratios", *PUBLISHED, "blend", "no base"])
+def test_the_return_period_of_the_t_year_depth_is_t(build, recorder, tmp_path, model):
+    bases = (
+        []
+        if model == "no base"
+        else [tmp_path / "b.json", SAMPLE / "san_miguel.json"][: 1 + (model == "blend")]
+    )
+    if bases:
+        rr.fit_idf(
+            None if model in PUBLISHED else recorder,
+            bases[0],
+            model=model.replace("blend", "sherman"),
+        )
+    store = store_of(build(maxima_of(network(12)), bases=bases, settings={"fit": "wls"})[0])
+    duration = 180.0 if bases else "day"
+    for growth in ("lognormal", "gev"):
+        rain, cells = store.rain(growth, 1.2), store.cells_in(store.grid.whole)
+        periods = np.geomspace(1.5, 2000, len(cells["x"]))
+        np.testing.assert_allclose(
+            return_period_of(rain, cells, duration, rain.depth(cells, duration, periods)),
+            periods,
+            rtol=2e-4,
+        )
+
+
+def test_a_100_year_storm_has_a_9_56_per_cent_chance_in_10_years(demo, tmp_path):
+    (storm,) = demo.intensity("3h", 100, tmp_path / "storm.tif", depth=True)
+    files, inside = (
+        risk(demo, "3h", tmp_path / "risk", storm=storm, life_yr=10),
+        np.isfinite(band(storm)),
+    )
+    assert np.array_equal(np.isfinite(band(files["return_period.tif"])), inside)
+    np.testing.assert_allclose(band(files["return_period.tif"])[inside], 100, rtol=1e-4)
+    assert set(band(files["probability.tif"])[inside].round(2)) == {9.56}
+    design = risk(demo, "3h", tmp_path / "design.tif", risk=1 - 0.99**10, life_yr=10)["design.tif"]
+    np.testing.assert_allclose(band(design), band(storm), rtol=1e-6)
+
+
+def test_past_the_calibrated_range_is_marked(demo, tmp_path):
+    with pytest.warns(rr.ExtrapolationWarning, match="range.tif marks them"):
+        period, marks = map(band, rr.map_risk(demo, 60, tmp_path, depth_mm=113))
+    limit = band(demo.intensity(60, 200, tmp_path / "limit.tif", depth=True)[0])
+    assert (
+        np.array_equal(marks == 3, limit < 113 - 1e-3) and (marks == 2).any() and (marks == 3).any()
+    )
+    assert np.nanmax(period) == 200 and (period[marks == 3] == 200).all()
+
+
+def test_hazard_polygons_match_their_raster_and_record_the_change_factor(demo, tmp_path):
+    files = risk(demo, 60, tmp_path, return_period_yr=25, classes=[100, 105], change_factor=1.2)
+    today = band(demo.intensity(60, 25, tmp_path / "today.tif", depth=True)[0])
+    np.testing.assert_allclose(band(files["depth.tif"]), 1.2 * today, rtol=1e-6)
+    counts = np.histogram(1.2 * today, [0, 100, 105, 999])[0]
+    polygons = geopandas.read_file(files["hazard_polygons.gpkg"])
+    assert (polygons.area.groupby(polygons["class"]).sum() / 1e6).tolist() == counts.tolist()
+    assert (
+        set(polygons["label"]) == {"< 100 mm", "100 – 105 mm", "≥ 105 mm"}
+        and "1.2" in polygons["title"][0]
+    )
+    with rasterio.open(files["hazard.tif"]) as file:
+        assert file.tags()["change_factor"] == "1.2"
+
+
+def test_gauge_readings_of_a_storm(demo, tmp_path):
+    rows = [
+        {key: row[key] for key in ("station", "lon", "lat")}
+        for row in read_csv(demo.folder / "transposed_gauges.csv")
+    ]
+    for row in rows:
+        with heard():
+            row["lluvia"] = demo.query(
+                float(row["lon"]), float(row["lat"]), duration="day", return_period_yr=20
+            )["depth_mm"][0]
+    files = risk(demo, "day", tmp_path / "even", readings=write_csv(tmp_path / "r.csv", rows))
+    assert {row["return_period"] for row in read_csv(files["readings.csv"])} == {"20"}
+    assert np.median(
+        band(files["return_period.tif"])[np.isfinite(band(demo.folder / "zone.tif"))]
+    ) == pytest.approx(20, rel=0.05)
+    rows[0]["lluvia"], rows[1]["lluvia"], rows[2]["lluvia"] = 0, 500, "-99.9"
+    table = read_csv(
+        risk(demo, "day", tmp_path / "odd", readings=write_csv(tmp_path / "r.csv", rows))[
+            "readings.csv"
+        ]
+    )
+    assert [(row["return_period_yr"], row["return_period"]) for row in table[:3]] == [
+        ("", "< 2"),
+        ("", "> 200"),
+        ("", ""),
+    ]
+
+
+def layer(*shapes, **fields):
+    return geopandas.GeoDataFrame(fields, geometry=list(shapes), crs=32720)
+
+
+def test_overlay_of_districts_matches_exactextract(demo, tmp_path):
+    districts = layer(
+        shapely.Point(X, Y).buffer(20_000),
+        shapely.box(X - 40_300, Y - 30_000, X, Y),
+        name=["Añil", "=b"],
+    )
+    with heard():
+        rr.overlay(
+            demo,
+            districts.to_crs(4326),
+            tmp_path / "d.gpkg",
+            duration=60,
+            return_period_yr=25,
+            classes=[85],
+        )
+    ours, (raster,) = (
+        geopandas.read_file(tmp_path / "d.gpkg"),
+        demo.intensity(60, 25, tmp_path / "i.tif"),
+    )
+    peer = exact_extract(
+        str(raster), districts, ["mean", "max", "values", "coverage"], output="pandas"
+    )
+    np.testing.assert_allclose(ours[["rr_mean", "rr_max"]], peer[["mean", "max"]], rtol=1e-3)
+    above = [cover[values >= 85].sum() for values, cover in zip(peer["values"], peer["coverage"])]
+    np.testing.assert_allclose(ours["rr_c2_km2"], above, rtol=2e-3)
+    assert ours["name"].tolist() == ["Añil", "=b"] and ours.crs.to_epsg() == 4326
+
+
+def test_overlay_of_a_road_on_hazard_classes_matches_shapely(demo, tmp_path):
+    files = risk(demo, 60, tmp_path, return_period_yr=25, classes=[84, 88])
+    road = shapely.LineString(
+        [(X - 20_100, Y - 30_300), (X + 300, Y + 450), (X + 30_000, Y + 9_100)]
+    )
+    with heard():
+        (row,) = rr.overlay(demo, layer(road), raster=files["hazard.tif"])
+    classes = geopandas.read_file(files["hazard_polygons.gpkg"]).dissolve("class")
+    np.testing.assert_allclose(
+        [row[f"rr_c{n}_km"] for n in (1, 2, 3)],
+        classes.intersection(road).length / 1000,
+        rtol=1e-3,
+        atol=1e-6,
+    )
+
+
+def test_an_asset_gets_the_period_of_its_design_intensity(demo):
+    lon, lat = layer(shapely.Point(X + 500, Y + 500)).to_crs(4326).get_coordinates().iloc[0]
+    design = demo.query(lon, lat, duration=30, return_period_yr=17)["intensity_mm_h"][0]
+    assets = layer(
+        *[shapely.Point(X + 500, Y + 500)] * 3,
+        shapely.Point(0, 0),
+        None,
+        i=[design, 900, None, 80, 80],
+    )
+    with heard():
+        rows = rr.overlay(demo, assets, duration=30, design_intensity_mm_h="i")
+    assert rows["rr_t_text"] == ["17", "> 200", "", "", ""]
+    assert rows["rr_t_yr"][0] == pytest.approx(17, rel=1e-4) and np.isnan(rows["rr_t_yr"][1:]).all()
