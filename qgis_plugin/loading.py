@@ -61,7 +61,15 @@ def atlas_entries(folder: Path) -> list[Entry]:
     entries = [
         Entry(store.path(name), group, rank, name == "mean") for rank, name in enumerate(rasters, 1)
     ]
-    return [Entry(folder / "gauges.gpkg", group), *entries]
+    examples = [
+        Entry(folder / "sample_layers" / name, group, 0, False)
+        for name in ("culverts.geojson", "basins.geojson")
+    ]
+    return [
+        *(entry for entry in examples if entry.path.exists()),
+        Entry(folder / "gauges.gpkg", group),
+        *entries,
+    ]
 
 
 def entries_of(outcome: Outcome) -> list[Entry]:

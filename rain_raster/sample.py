@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import filecmp
+import os
 from pathlib import Path
 
 
@@ -10,3 +12,8 @@ def sample_folder() -> Path:
     package = Path(__file__).resolve().parent
     shipped = package / "sample_layers"
     return shipped if shipped.is_dir() else package.parent / "sample_layers"
+
+
+def is_sample(path: str) -> bool:
+    """Tell whether a file is the sample's table of gauges, or a copy of it."""
+    return os.path.isfile(path) and filecmp.cmp(path, sample_folder() / "gauges.csv", shallow=False)

@@ -24,7 +24,7 @@ from ..records.options import ReadOptions
 from ..records.series import YearRule
 from ..records.sources import source_name
 from ..report.atlas_report import write_report
-from ..sample import sample_folder
+from ..sample import is_sample
 from ..units import as_list
 from .atlas import Atlas, store_of
 
@@ -86,7 +86,7 @@ def build_atlas(
             take_maxima(gauges, [1440.0], year)
         with stage(0.7, 1.0):
             name = ", ".join(map(source_name, as_list(table)))
-            if Path(name).parent == sample_folder():
+            if is_sample(name):
                 warn(tr("The sample is a demonstration, and no basis for a design."))
             plan = make_plan(
                 gauges,

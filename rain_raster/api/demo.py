@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import shutil
+from pathlib import Path
+
 from ..atlas.settings import AtlasSettings
-from ..files import PathLike
+from ..files import PathLike, staged_files
 from ..i18n import tr
 from ..messages import stage
 from ..sample import sample_folder
@@ -15,6 +18,7 @@ def demo(out: PathLike) -> Atlas:
     """Build the Tucumán atlas by the thesis's procedure, and the maps of its figure 5.7.
 
     Those are the 3-hour intensities for 5, 25, 50 and 100 years, in the atlas's ``maps`` folder.
+    A copy of the sample layers goes beside it, for the tutorials.
     """
     sample = sample_folder()
     with stage(0.0, 0.95):
@@ -28,4 +32,7 @@ def demo(out: PathLike) -> Atlas:
         )
     with stage(0.95, 1.0, tr("Writing rasters")):
         atlas.intensity(180, (5, 25, 50, 100), atlas.folder / "maps")
+        with staged_files(atlas.folder / "sample_layers") as scratch:
+            for path in filter(Path.is_file, sample.iterdir()):
+                shutil.copyfile(path, scratch / path.name)
     return atlas

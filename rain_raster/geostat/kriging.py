@@ -63,8 +63,9 @@ def _patch_side(points: Points, neighbours: int) -> float:
 class LocalKriging:
     """Kriging in square patches that fade into each other, so that the map has no seams.
 
-    A patch uses every point under it and the ``neighbours`` nearest around it. All patches
-    share one trend, so that far from the points they agree with global kriging too. The patches
+    A patch uses every point under it, the ``neighbours`` nearest around it, and as many again
+    ever more thinly from the rest. All patches share one trend. So they agree with global kriging
+    also far from the points, where the nearest ones screen nothing. The patches
     depend on the points alone: tiles and cell size do not change the result.
     """
 
@@ -85,7 +86,8 @@ class LocalKriging:
             np.maximum(np.abs(points.y - (row + 0.5) * self._side) - reach, 0),
         )
         count = min(len(points), int((gap == 0).sum()) + self._neighbours)
-        members = np.sort(np.argpartition(gap, count - 1)[:count])
+        beyond = np.geomspace(count, len(points), self._neighbours).astype(int) - 1
+        members = np.sort(np.argsort(gap, kind="stable")[np.union1d(np.arange(count), beyond)])
         return System(Factor(points.take(members), self._variogram), self._mean), members
 
     def _weights(self, axis: Array) -> Iterator[tuple[int, Array]]:
