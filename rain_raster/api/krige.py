@@ -28,7 +28,7 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, some, stage, warn
 from ..parallel import map_ordered
-from ..records.layouts import value_column
+from ..records.columns import value_column
 from ..records.options import ReadOptions
 from ..records.places import check_count, coordinates, row_names, to_lonlat
 from ..records.strays import find_strays, same_spots

@@ -32,7 +32,7 @@ from ..gis.crs import LONLAT
 from ..gis.rasters import open_raster, sample
 from ..i18n import tr
 from ..messages import stage, warn
-from ..records.layouts import value_column
+from ..records.columns import value_column
 from ..records.options import ReadOptions
 from ..records.places import coordinates, row_names, to_lonlat
 from ..records.table import Table, read_one

@@ -64,9 +64,9 @@ class LocalKriging:
     """Kriging in square patches that fade into each other, so that the map has no seams.
 
     A patch uses every point under it, the ``neighbours`` nearest around it, and as many again
-    ever more thinly from the rest. All patches share one trend. So they agree with global kriging
-    also far from the points, where the nearest ones screen nothing. The patches
-    depend on the points alone: tiles and cell size do not change the result.
+    from the rest, thinning with distance. With that sample and one shared trend, the patches agree
+    with global kriging also far from the points. They depend on the points alone, so tiles and
+    cell size do not change the result.
     """
 
     def __init__(

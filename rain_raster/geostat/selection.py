@@ -68,7 +68,6 @@ class FittedField:
     chosen: Candidate
     candidates: list[Candidate]
     empirical: dict[str, wls.Empirical]
-    outliers: Array
     kriging: GlobalKriging | LocalKriging
     errors: Array
     validation: Validation
@@ -245,7 +244,6 @@ def fit_field(
         chosen,
         candidates,
         empirical,
-        left_out,
         kriging,
         errors,
         validation,

@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..records.cells import plain
+from ..records.columns import duration_columns, row_durations
 from ..records.headings import unit_of
-from ..records.layouts import duration_columns, row_durations
 from ..records.table import Table
 from .calibration import IdfTable
 

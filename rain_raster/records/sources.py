@@ -26,7 +26,6 @@ from ..messages import advance, warn
 from . import text
 from .options import ReadOptions
 
-SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
 GIS_FILES = (
     ".gpkg",
     ".shp",

@@ -17,6 +17,7 @@ from ..gis.cover import window_around
 from ..gis.grid import Window
 from ..gis.shapes import bounds_of
 from ..i18n import tr
+from ..idf.curve import BaseCurve
 from ..idf.equations import dit_factor
 from ..storm.calibration import Measured
 from ..storm.design import Recipe, Storm
@@ -88,31 +89,41 @@ def _inputs(
     )
 
 
+def _pmp_check(
+    store: Store, method: str, field: Callable[[str], float], depth_mm: float
+) -> list[list[str]]:
+    model = store.pmp
+    mean = field("mean") * model.mean_correction * model.fixed_hour_factor
+    sd = field("sd") * model.sd_correction * model.fixed_hour_factor
+    factor = model.factor(method, mean, sd)
+    formula = f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm"
+    ratio = depth_mm / field(f"pmp_{method}")
+    return [[tr("24-hour PMP"), formula], [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
+
+
+def _dit_check(base: BaseCurve, a: float, c: float, length_min: float, period: float) -> list[str]:
+    length_min = min(length_min, base.peak_min)
+    b, phi = base.coefficients["b"], dit_factor(period)
+    delta = math.log(length_min) ** base.coefficients["q"]
+    intensity = math.exp(a * phi - b * delta + c)
+    formula = "exp(A′·φ − B·(ln d)^q + C′) = "
+    formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
+    return ["DIT", f"{formula} = {intensity:.2f} mm/h → {intensity * length_min / 60:.1f} mm"]
+
+
 def _hand_check(
     store: Store, recipe: Recipe, basin: Footprint, cells: Cells, duration: Duration
 ) -> list[list[str]]:
     """Return the basin's mean fields and, where one formula applies, that formula on them."""
-    rain, length = recipe.rain, minutes(duration)
-    has_value = np.where(np.isfinite(recipe.point_depths(cells, duration)[0]), 1.0, np.nan)
+    rain, depths = recipe.rain, recipe.point_depths(cells, duration)[0]
+    has_value = np.where(np.isfinite(depths), 1.0, np.nan)
+
+    def field(name: str) -> float:
+        return basin.mean(cells[name] * has_value)
+
     if recipe.pmp:
-        mean, sd, whole_day = (
-            basin.mean(cells[name] * has_value) for name in ("mean", "sd", f"pmp_{recipe.pmp}")
-        )
-        model = store.pmp
-        mean, sd = (
-            mean * model.mean_correction * model.fixed_hour_factor,
-            sd * model.sd_correction * model.fixed_hour_factor,
-        )
-        factor = model.factor(recipe.pmp, mean, sd)
-        ratio = basin.mean(rain.pmp(cells, duration, recipe.pmp)) / whole_day / rain.change_factor
-        return [
-            [
-                tr("24-hour PMP"),
-                f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm",
-            ],
-            [tr("Ratio to 24 hours"), f"{ratio:.4f}"],
-        ]
-    mean_ln, sd_ln = (basin.mean(cells[name] * has_value) for name in ("mean_ln", "sd_ln"))
+        return _pmp_check(store, recipe.pmp, field, basin.mean(depths) / rain.change_factor)
+    mean_ln, sd_ln = field("mean_ln"), field("sd_ln")
     rows = [[tr("Daily statistics"), f"μ_ln = {mean_ln:.4f}; σ_ln = {sd_ln:.4f}"]]
     period = rain.lognormal_period(recipe.return_period_yr)
     if rain.is_daily(duration):
@@ -128,22 +139,10 @@ def _hand_check(
     serving = rain.serving(cells)
     base = rain.bases[serving[0][0]]
     if len(serving) == 1 and base.model == "dit" and not rain.blended:
-        a, c = (basin.mean(cells[name] * has_value) for name in ("a_prime", "c_prime"))
-        b, phi = base.coefficients["b"], dit_factor(period)
-        delta = math.log(min(length, base.peak_min)) ** base.coefficients["q"]
-        intensity = math.exp(a * phi - b * delta + c)
-        formula = "exp(A′·φ − B·(ln d)^q + C′) = "
-        formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
-        return [
-            *rows,
-            [
-                "DIT",
-                f"{formula} = {intensity:.2f} mm/h → "
-                f"{intensity * min(length, base.peak_min) / 60:.1f} mm",
-            ],
-        ]
+        a, c = field("a_prime"), field("c_prime")
+        return [*rows, _dit_check(base, a, c, minutes(duration), period)]
     daily = basin.mean(rain.depth(cells, DAY, recipe.return_period_yr) * has_value)
-    ratio = basin.mean(recipe.point_depths(cells, duration)[0]) / daily
+    ratio = basin.mean(depths) / daily
     return [
         *rows,
         [tr("Daily depth"), f"{daily:.1f} mm"],

@@ -15,7 +15,7 @@ from ..i18n import tr
 from ..idf.basefile import check_version, read_json
 from ..messages import warn
 from ..records.cells import plain
-from ..records.layouts import duration_columns
+from ..records.columns import duration_columns
 from ..records.options import ReadOptions
 from ..records.table import Table, read_one
 from ..units import check_range, minutes

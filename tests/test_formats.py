@@ -1,0 +1,66 @@
+"""Files stored in each released format still open, and give the numbers they gave then."""
+
+import json
+import math
+import shutil
+
+import numpy as np
+import pytest
+from support import ROOT, band, heard
+
+import rain_raster as rr
+from rain_raster.idf.basefile import read_curves
+from rain_raster.storm.reduction import choose_reduction
+
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
+
+
+@pytest.fixture
+def atlas(tmp_path):
+    """The sample at 10 km, less its report."""
+    shutil.unpack_archive(FORMAT_1 / "atlas.zip", tmp_path / "atlas")
+    with heard():
+        yield rr.Atlas(tmp_path / "atlas")
+
+
+def test_an_atlas_gives_the_same_design_rain(atlas):
+    table = atlas.query(-65.2, -26.8, duration=["1h", "day"], return_period_yr=100)
+    assert table["depth_mm"] == pytest.approx([104.550735, 189.173709])
+    assert table["lower_mm"] == pytest.approx([78.5449677, 158.917638])
+    assert table["pmp_hershfield_mm"] == pytest.approx([176.454602, 364.62738])
+    assert table["pmp_synthetic_mm"] == pytest.approx([234.592846, 484.764771])
+
+
+def test_an_atlas_can_be_kriged_again(atlas, tmp_path):
+    stored = atlas.metadata["fields"]["mean_ln"]
+    keys = ("model", "trend", "partial_sill", "range_m", "nugget")
+    same = rr.VariogramChoice(**{key: stored[key] for key in keys})
+    again = rr.rebuild_atlas(atlas, {"mean_ln": same}, out=tmp_path / "again")
+    for name in ("mean_ln.tif", "c_prime.tif", "zone.tif"):
+        np.testing.assert_allclose(band(again.folder / name), band(atlas.folder / name), rtol=1e-5)
+
+
+def test_an_atlas_can_be_published(atlas, tmp_path):
+    rr.publish(atlas, tmp_path / "out", duration="1h", return_period_yr=100)
+    assert next((tmp_path / "out").glob("*.pdf")).read_bytes().startswith(b"%PDF")
+
+
+def test_a_base_curve_gives_the_same_depth():
+    (curve,) = read_curves(FORMAT_1 / "base.json")
+    phi = 2.584458 * math.log(100) ** 0.375 - 2.252573
+    intensity = math.exp(0.290788 * phi - 0.159845 * math.log(60) ** (5 / 3) + 5.873977)
+    assert math.exp(curve.ln_depth(60, 100)) == pytest.approx(intensity, rel=1e-5)
+    assert (curve.lon, curve.elevation_m, curve.observed["years"][0]) == (-65.2, 430, 15)
+
+
+def test_an_areal_reduction_gives_the_same_factor():
+    with heard():
+        factor = choose_reduction(FORMAT_1 / "reduction.json").factor(400, 1440)
+    assert factor == pytest.approx((400 / 25) ** -0.12455538)
+
+
+def test_a_newer_atlas_is_refused(atlas):
+    path = atlas.folder / "atlas.json"
+    path.write_text(json.dumps({**atlas.metadata, "format_version": 99}), encoding="utf-8")
+    with pytest.raises(rr.RainRasterError, match="Update"):
+        rr.Atlas(atlas.folder)
