@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import RainRasterError
 from ..gis.backend import Layer
 from ..i18n import tr
-from ..messages import some
+from ..messages import note, some
 from .cells import decimal_mark, is_missing, plain, read_number
 
 _NAME_WORDS = ("name", "nombre", "nome", "basin", "cuenca", "bacia", "id", "code", "codigo")
@@ -40,8 +40,11 @@ def feature_names(layer: Layer, field: str | None = None) -> list[str]:
     return [text or str(number) for number, text in enumerate(texts, 1)]
 
 
-def numbers_of(layer: Layer, given: float | str) -> list[float]:
-    """Return one number for every feature, or each one's value of a field, NaN where blank."""
+def numbers_of(layer: Layer, given: float | str, units: dict[str, float]) -> list[float]:
+    """Return one number for every feature, or each one's value of a field, NaN where blank.
+
+    A field whose name ends in one of ``units`` is multiplied by that unit's factor.
+    """
 
     def number(value: Any) -> float | None:
         if not isinstance(value, str):
@@ -67,4 +70,7 @@ def numbers_of(layer: Layer, given: float | str) -> list[float]:
                 text=values[row],
             )
         )
-    return [value for value in found if value is not None]
+    unit = next((unit for unit in units if plain(str(given)).endswith(f" {unit}")), None)
+    if unit:
+        note(tr("The field '{field}' is converted from {unit}.", field=given, unit=unit))
+    return [value * units.get(unit or "", 1) for value in found if value is not None]

@@ -53,7 +53,7 @@ def is_missing(text: str) -> bool:
 def bare(text: str) -> str:
     """Remove what people put around a number: a unit, digit spacing, a typographic minus."""
     text = text.replace("−", "-").replace("–", "-").lstrip("'")
-    text = re.sub(r"(?<=\d)\s*(mm|m|msnm)$", "", text, flags=re.IGNORECASE)
+    text = re.sub(r"(?<=\d)\s*(mm|m|msnm)\.?$", "", text, flags=re.IGNORECASE)
     if re.fullmatch(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?", text):
         return re.sub(r"[\s'’]", "", text)
     return text
@@ -106,6 +106,7 @@ def read_degrees(text: str) -> float | None:
     >>> round(read_degrees("33° 38' 11'' S"), 4), read_degrees("-65,25"), read_degrees("65 30 O")
     (-33.6364, -65.25, -65.5)
     """
+    text = re.sub(r"^(\d{2,3})(\d\d)(\d\d)\s*([NSEWO])$", r"\1 \2 \3 \4", text)  # as 265100S
     match = _DEGREES.fullmatch(text.upper().replace("−", "-").replace("–", "-").lstrip("'"))
     if not match:
         return None

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import some
 from ..units import DAY, Duration, minutes, read_duration
 from .cells import is_missing, is_value, plain
-from .headings import duration_of
+from .headings import duration_of, is_only_rain, role_of
 from .table import Table
 
 _USUAL_HOURS = {1, 2, 3, 4, 6, 8, 12, 18, 24, 48, 72}
 _USUAL_MINUTES = {5, 10, 15, 20, 25, 30, 40, 45, 50, 90} | {60 * hours for hours in _USUAL_HOURS}
+
+
+_COUNTERS_AND_SUMS = re.compile(r"total|suma?|soma|n|no|nro|num|numero|orden|rank|item|record")
 
 
 def _holds_values(table: Table, column: int) -> bool:
@@ -44,6 +49,62 @@ def value_column(table: Table, value: str | int | None) -> int:
     return free[0]
 
 
+def keep_rain_rows(table: Table) -> None:
+    """Leave out the other variables of a table that has a row for each."""
+    column = table.find("variable")
+    if column is None or len(kinds := set(table.texts(column)) - {""}) < 2:
+        return
+    rain = sorted(kind for kind in kinds if role_of(kind) == ("depth", 1))
+    if len(rain) != 1:
+        raise RainRasterError(
+            tr(
+                "{name}: column '{column}' lists several variables ({kinds}). Keep the rows of "
+                "the rain alone.",
+                name=table.name,
+                column=table.label(column),
+                kinds=some(sorted(kinds)),
+            )
+        )
+    table.rows = table.rows[np.array(table.texts(column)) == rain[0]]
+    table.remark(f"{table.label(column)} = '{rain[0]}'")
+
+
+def _is_rain_series(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.texts(column)[:3000] if not is_missing(cell)]
+    dry = sum(bool(re.fullmatch(r"0([.,]0*)?", cell)) for cell in cells)
+    return dry > 0.1 * len(cells) and len(set(cells)) > 10 and _holds_values(table, column)
+
+
+def reclaim_gauges(table: Table) -> None:
+    """Give back to a series the gauges whose names, such as Cota or Norte, read as headings."""
+    if table.find("station") is not None or "depth" in table.options.columns:
+        return
+    roles = {column: role[0] for column, role in enumerate(table.roles) if role and role[1] >= 0}
+    doubtful = [column for column, role in roles.items() if role in ("lon", "lat", "elevation")]
+    worded = [column for column, role in roles.items() if role in ("depth", "weather")]
+    if worded and not any(is_only_rain(table.headings[column]) for column in worded):
+        unnamed = [column for column in free_columns(table) if column not in roles]
+        if sum(_is_rain_series(table, column) for column in unnamed[:6]) > 1:
+            doubtful += worded
+    for column in doubtful:
+        if _is_rain_series(table, column):
+            table.roles[column] = None
+
+
+def prefer_maxima(table: Table) -> None:
+    """Of a year's several figures, such as its total and its wet days, choose the maximum."""
+    if "depth" in table.options.columns:
+        return
+    said = [
+        column
+        for column in free_columns(table)
+        if is_only_rain(table.headings[column])
+        and re.search(r"max|\b(24|pmda?)\b", plain(table.headings[column]))
+    ]
+    if len(said) == 1:
+        table.roles[said[0]] = ("depth", -1)
+
+
 def rain_columns(table: Table) -> dict[str | None, int]:
     """Return the one column of rain under None, or the column of each gauge under its name."""
     named, free = table.candidates("depth"), free_columns(table)
@@ -63,6 +124,10 @@ def rain_columns(table: Table) -> dict[str | None, int]:
         table.remark(f"depth = '{table.label(free[0])}'")
         return {None: free[0]}
     table.remark(tr("a column a gauge"))
+    sums = [c for c in free if _COUNTERS_AND_SUMS.fullmatch(plain(table.headings[c]))]
+    if 0 < len(sums) < len(free):
+        table.remark(tr("not used: {columns}", columns=some(list(map(table.label, sums)))))
+        free = [column for column in free if column not in sums]
     names = [re.sub(r"\s*[(\[]?\bmm[)\]]?$|_mm$", "", table.headings[column]) for column in free]
     if len(set(names)) < len(names):
         raise table.lacks("depth")
@@ -93,6 +158,13 @@ def row_durations(table: Table, column: int) -> Array:
     return values
 
 
+def _rise(table: Table, numbers: dict[int, int]) -> bool:
+    """Tell whether values grow with the number that heads them, as those of gauges would not."""
+    ordered = sorted(numbers, key=numbers.__getitem__)
+    steps = np.diff([table.numbers(column) for column in ordered], axis=0)
+    return len(numbers) > 3 and (steps > 0).sum() > 10 * (steps < 0).sum()
+
+
 def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duration]:
     """Return the columns whose headings are durations."""
     free = [column for column in free_columns(table) if column != skip]
@@ -112,6 +184,7 @@ def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duratio
     if len(bare) > 1 and len(bare) == len(free):
         if set(bare.values()) <= _USUAL_MINUTES:
             return {column: float(value) for column, value in bare.items()}
-        if set(bare.values()) <= _USUAL_HOURS and 24 in bare.values():
+        hours = set(bare.values())
+        if 24 in hours and (hours <= _USUAL_HOURS or (max(hours) <= 72 and _rise(table, bare))):
             return {column: 60.0 * value for column, value in bare.items()}
     return {}

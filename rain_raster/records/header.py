@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Array
 from .cells import TRACE, is_missing, is_value, plain
-from .headings import is_known, is_summary
+from .headings import is_known, is_summary, role_of
 from .sources import Sheet
 
 _SEARCHED_ROWS = 300
@@ -17,11 +17,15 @@ _SEARCHED_ROWS = 300
 
 @dataclass
 class Header:
-    """The headings (None where there are none), the rows above them, and the first data row."""
+    """The headings (None where there are none), the rows above them, and the first data row.
+
+    ``places`` are the rows of ``lon``, ``lat`` and ``elevation`` under headings that name gauges.
+    """
 
     names: list[str] | None
     titles: list[list[str]]
     start: int
+    places: dict[str, list[str]] = field(default_factory=dict)
 
 
 def _row(sheet: Sheet, index: int) -> list[str]:
@@ -69,6 +73,45 @@ def _join(upper: list[str], lower: list[str]) -> list[str]:
     return names
 
 
+def _place_role(row: list[str]) -> str | None:
+    """Return the role of a row such as "Latitude, -26.5, -27.1"."""
+    role, cells = role_of(row[0]), [cell for cell in row[1:] if not is_missing(cell)]
+    placed = role and role[0] in ("lon", "lat", "elevation") and all(map(is_value, cells))
+    return role[0] if role and placed and cells else None
+
+
+def _realigned(names: list[str], sheet: Sheet, start: int) -> list[str]:
+    """Close the gaps that doubled tabs leave in the headings alone."""
+    if sheet.separator != "\t" or all(names) or not names[-1]:
+        return names
+    filled = [any(column[start:]) for column in sheet.columns]
+    given = [name for name in names if name]
+    gaps = len(names) - len(given)
+    return given + [""] * gaps if filled == [True] * len(given) + [False] * gaps else names
+
+
+def _with_lower_rows(
+    sheet: Sheet, header: Header, below: list[tuple[int, list[str]]], value_columns: list[int]
+) -> Header:
+    """Take in the rows between the headings and the data: units, a logger's notes, places."""
+    names = header.names or []
+    for number, (index, lower) in enumerate(below[:-1]):
+        words = not any(map(is_value, lower)) and any(
+            not is_missing(lower[i]) for i in value_columns
+        )
+        spanned = not lower[0] and any(cell and not name for name, cell in zip(names, lower))
+        if role := _place_role(lower):
+            header.places[role] = lower
+            names[0] = names[0] if (role_of(names[0]) or ("",))[0] in ("date", "year") else ""
+        elif number == 0 and (words or (spanned and names[0])):
+            names = _join(names, lower)
+        elif not words:
+            break
+        header.start = index + 1
+    header.names = _realigned(names, sheet, header.start)
+    return header
+
+
 def find_header(sheet: Sheet, named: list[str]) -> Header:
     """Locate the headings. ``named`` are those that the user's options mention."""
     value_columns = _value_columns(sheet)
@@ -94,6 +137,8 @@ def find_header(sheet: Sheet, named: list[str]) -> Header:
     def is_heading(k: int) -> bool:
         known, spans, _ = merit(k)
         row = rows[k][1]
+        if _place_role(row) or all(re.fullmatch(r"(\(.*\))?", cell) for cell in row):
+            return False  # a row of places or of units
         if known == 0 and 2 * sum(map(is_value, row)) > sum(map(bool, row)):
             return False  # a data row with a misprint
         return known >= 2 or (known >= 0 and spans) or (known == 1 and len(row) == 1)
@@ -106,15 +151,8 @@ def find_header(sheet: Sheet, named: list[str]) -> Header:
         )
     index, names = rows[best]
     names[0] = names[0].lstrip("# ")
-    if best + 2 < len(rows):
-        lower = rows[best + 1][1]
-        units = not any(map(is_value, lower)) and any(
-            not is_missing(lower[i]) for i in value_columns
-        )
-        spanned = not lower[0] and any(cell and not name for name, cell in zip(names, lower))
-        if units or (spanned and names[0]):
-            index, names = rows[best + 1][0], _join(names, lower)
-    return Header(names, [row for _, row in rows[:best]], index + 1)
+    header = Header(names, [row for _, row in rows[:best]], index + 1)
+    return _with_lower_rows(sheet, header, rows[best + 1 :], value_columns)
 
 
 def filled_cells(sheet: Sheet, start: int) -> Array:

@@ -19,6 +19,7 @@ _RAIN = (
     r"(precip\w*|prec|prcp|pcp|pptn?|pp|pr|rr|rs|rain|rainfall|lluvias?|chuvas?|depth|lamina"
     r"|pmax|ppmax|pmd|pmda|amax|intensity|intensidade?)"
 )
+_DATE = r"(date|fecha|data|datetime|timestamp|datahora|fechahora|yyyymmdd|mess datum)"
 _MEAN = r"(mean|media|promedio|average|avg|mu)"
 _SD = r"(sd|s|std|stdev|st dev|std dev|sigma|standard deviation|(desvio|desviacion|desv)( \w+)?)"
 _LOG = r"(ln|log|logs|logaritmos)"
@@ -34,7 +35,7 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
     ),
     "station": (
         rf"{_GAUGE}|{_GAUGE} {_CODE}|{_CODE}{_OF} {_GAUGE}|(station|gauge|estacao)(id|codigo)",
-        r"id|code|codigo|cod|clave|climate id|codigo \w+",
+        r"id|code|codigo|cod|clave|indicativo|climate id|codigo \w+|.* station (id|number)",
     ),
     "name": (
         rf"{_GAUGE} {_NAME}|{_NAME}({_OF} {_GAUGE})?",
@@ -42,11 +43,11 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
     ),
     "lon": (
         rf"(lon|long|lng|longitude?){_ANGLE}",
-        r"(utm |coord |point )?(x|easting|este|leste|east)( m| utm| coord)*",
+        r"(utm |coord |point |c )?(x|easting|este|leste|east)( m| utm| coord)*",
     ),
     "lat": (
         rf"(lat|latitude?){_ANGLE}",
-        r"(utm |coord |point )?(y|northing|norte|north)( m| utm| coord)*",
+        r"(utm |coord |point |c )?(y|northing|norte|north)( m| utm| coord)*",
     ),
     "elevation": (
         r"(elevation|elev|elevacion|elevacao|altitude?|alt|cota|m? ?a? ?s n m|m?snm|asnm)( .*)?",
@@ -62,7 +63,8 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
     ),
     "duration": (r"(duration|duracion|duracao|dur)( \w+)?|d (min|h)",),
     "date": (
-        r"(date|fecha|data|datetime|timestamp|datahora|fechahora|yyyymmdd|mess datum)( .*)?",
+        _DATE,
+        rf"{_DATE} (?!value|valor).*",
         r"(observation|obs|local|valid) (date|time)",
     ),
     "time": (r"(time|hora|hour|horario|tiempo)( (utc|local|lst|medicao|hh mm))*",),
@@ -72,15 +74,19 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
     ),
     "month": (r"month|mes|meses|mon|mo",),
     "day": (r"day|dia|dias|dd|dy",),
+    "day_of_year": (r"doy|jday|day of year|julian day|dia (juliano|del ano|do ano)",),
+    "days_summed": (r"period over which.*|dias (de )?acumula\w+",),
+    "unit": (r"units?|unidad(es?)?",),
+    "variable": (r"element|elemento|variable|variavel|parameter|parametro",),
     "level": (r"nivel ?(de )?consistencia",),
     "other": (
-        r".*\b(status|flag|quality|calidad|bandera|qc|period over|attributes)\b.*",
+        r".*\b(status|flag|quality|calidad|bandera|qc|attributes)\b.*",
         r"(municipios?|province|provincia|fuente|source|notes?|notas?|obs|observaciones|fid|index)",
     ),
     "depth": (
         r"depth mm|intensity mm h",
         rf".*\b{_RAIN}\b.*",
-        r"(value|valor|p|h|i|max|maxima?o?|maximum|annual max\w*)( .*)?|mm|altura mm",
+        r"(data )?(value|valor|p|h|i|max|maxima?o?|maximum|annual max\w*)( .*)?|mm|altura mm",
     ),
     "weather": (
         r".*\b(temp\w*|t ?(max|min|med|mean|avg)|hum\w*|umidade|rh|hr|wind|vi?ento|snow|evap\w*"
@@ -103,6 +109,14 @@ def role_of(heading: str) -> tuple[str, int] | None:
     """
     words = plain(heading)
     return next(((role, rank) for role, rank, p in _COMPILED if p.fullmatch(words)), None)
+
+
+def is_only_rain(heading: str) -> bool:
+    """Tell a heading such as "Lluvia máx. (mm)" from a place such as "Lluvia de Oro"."""
+    filler = (
+        r"p|max|maxim[aou]m?|24|h|hs|hrs?|horas|hours?|mm|daily|diaria|annual|anual|de|en|em|in"
+    )
+    return all(re.fullmatch(f"{_RAIN}|{filler}", word) for word in plain(heading).split())
 
 
 def day_of(heading: str) -> int | None:

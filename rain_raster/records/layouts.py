@@ -16,7 +16,14 @@ from ..messages import warn
 from ..units import DAY, Duration, minutes
 from . import dates
 from .cells import is_value, plain
-from .columns import duration_columns, rain_columns, row_durations
+from .columns import (
+    duration_columns,
+    keep_rain_rows,
+    prefer_maxima,
+    rain_columns,
+    reclaim_gauges,
+    row_durations,
+)
 from .headings import day_of, month_of
 from .table import Table
 
@@ -58,8 +65,37 @@ def _years(table: Table, column: int) -> Array:
     return years[np.maximum.accumulate(np.where(blank, 0, np.arange(len(years))))].astype(int)
 
 
-def _months(table: Table) -> Array:
-    return table.convert(table.need("month"), dates.read_month, tr("a month")).astype(int)
+def _spans_two_years(table: Table) -> bool:
+    return bool(re.search(r"\d\s*[-/–]\s*\d", table.texts(table.need("year"))[0]))
+
+
+def _unclear_years(table: Table) -> RainRasterError:
+    return RainRasterError(
+        tr("{name}: the year starts after January, so write it like 1990/91.", name=table.name)
+    )
+
+
+def _years_and_months(table: Table) -> tuple[Array, Array]:
+    """Return each row's calendar year and month, also under hydrological years."""
+    column = table.need("year")
+    year = _years(table, column)
+    month = table.convert(table.need("month"), dates.read_month, tr("a month")).astype(int)
+    if not _spans_two_years(table):
+        if re.search(r"hidro|hydro|water", plain(table.headings[column])):
+            raise _unclear_years(table)
+        return year, month
+    openings = month[1:][np.diff(year) == 1]
+    first = int(np.bincount(openings).argmax() if len(openings) else month[0])
+    if first == 1 or (len(openings) == 0 and np.ptp(year) > 0):
+        raise RainRasterError(
+            tr(
+                "{name}: the month in which years such as 1990/91 start is unclear. Put the rows "
+                "in order of time, or write calendar years.",
+                name=table.name,
+            )
+        )
+    table.first_month = first
+    return year - (month >= first), month
 
 
 def _days(table: Table) -> Array:
@@ -80,7 +116,7 @@ def _real_days(table: Table, times: Array, depth: Array, row: Array) -> Readings
 def _month_rows(table: Table, days: dict[int, int]) -> list[Readings]:
     table.remark(tr("a row a month"))
     if table.find("year") is not None and table.find("month") is not None:
-        year, month = _years(table, table.need("year")), _months(table)
+        year, month = _years_and_months(table)
     else:
         year, month = dates.year_and_month(_stamps(table, table.need("date"), monthly=True))
     depth = np.column_stack([table.rain(column) for column in days.values()])
@@ -100,7 +136,8 @@ def _check_not_totals(table: Table, depth: Array) -> None:
         if re.search(r"total|anual|annual|sum|soma", plain(heading))
     )
     says_totals = re.search(
-        r"total|acumulad|accumulated", plain(f"{table.title} {' '.join(table.headings)}")
+        r"total|acumulad|accumulated|mensu?a[il]|monthly",
+        plain(f"{table.title} {' '.join(table.headings)}"),
     )
     if (adds_up or says_totals) and not (
         says_maxima and (not adds_up or re.search(r"\bp*max", plain(table.title)))
@@ -126,14 +163,8 @@ def _month_columns(table: Table, months: dict[int, int]) -> list[Readings]:
     year, month = _years(table, table.need("year"))[:, None], np.array(list(months))
     # Under a label such as 1990/91, the months before January belong to the earlier year.
     if month[0] != 1:
-        spans = re.search(r"\d\s*[-/–]\s*\d", table.texts(table.need("year"))[0])
-        if not spans and table.find("day") is not None:
-            raise RainRasterError(
-                tr(
-                    "{name}: the year starts after January, so write it like 1990/91.",
-                    name=table.name,
-                )
-            )
+        if not _spans_two_years(table) and table.find("day") is not None:
+            raise _unclear_years(table)
         table.first_month = int(month[0])
         year = year - (month >= month[0])
     depth = np.column_stack([table.rain(column) for column in months.values()])
@@ -197,19 +228,50 @@ def _clock(table: Table, date_column: int | None) -> Array | int:
     return clock.astype(np.int64)
 
 
-def _dated(table: Table, date_column: int | None) -> list[Readings]:
-    if date_column is None:
-        times = dates.from_parts(_years(table, table.need("year")), _months(table), _days(table))
-    else:
+def _row_days(table: Table, date_column: int | None) -> Array:
+    if date_column is not None:
         table.remark(f"date = '{table.label(date_column)}'")
-        times = _stamps(table, date_column)
+        return _stamps(table, date_column)
+    if table.find("month") is not None:
+        return dates.from_parts(*_years_and_months(table), _days(table))
+
+    def read(text: str) -> int | None:
+        return int(text) if text.isdecimal() and 1 <= int(text) <= 366 else None
+
+    year = _years(table, table.need("year"))
+    day = table.convert(table.need("day_of_year"), read, tr("a date")).astype(int)
+    times = dates.from_parts(year, np.ones_like(year), np.ones_like(year)) + 1440 * (day - 1)
+    return np.where(dates.year_and_month(times)[0] == year, times, dates.NO_TIME)
+
+
+def _single_readings(table: Table, depth: Array) -> Array:
+    """Blank the readings that the table says are the sum of several days."""
+    column = table.use("days_summed")
+    if column is None or not (summed := (table.numbers(column) > 1) & (depth > 0)).any():
+        return depth
+    warn(
+        tr(
+            "{name}: {count} readings of up to {depth:g} mm are sums of several days, and count "
+            "as not read.",
+            name=table.name,
+            count=int(summed.sum()),
+            depth=depth[summed].max(),
+        )
+    )
+    return np.where(summed, np.nan, depth)
+
+
+def _dated(table: Table, date_column: int | None) -> list[Readings]:
+    reclaim_gauges(table)
+    times = _row_days(table, date_column)
     real = times != dates.NO_TIME
     times = np.where(real, times + _clock(table, date_column), times)
     gaps = np.abs(np.diff(times[real][:5000]))
     step = float(np.median(gaps[gaps > 0])) if gaps.any() else None
     found = []
     for station, column in rain_columns(table).items():
-        readings = _real_days(table, times, table.rain(column, step), np.arange(len(table)))
+        depth = _single_readings(table, table.rain(column, step))
+        readings = _real_days(table, times, depth, np.arange(len(table)))
         readings.station = station
         found.append(readings)
     return found
@@ -259,6 +321,7 @@ def _annual(table: Table, years: Array) -> list[Readings]:
             for column, duration in columns.items()
         ]
     else:
+        prefer_maxima(table)
         found = [
             Readings(ANNUAL, years, table.rain(column), rows, station)
             for station, column in rain_columns(table).items()
@@ -280,7 +343,8 @@ def _by_date(table: Table, column: int) -> list[Readings]:
         if len(gaps) > 1 and np.median(gaps) > 150:
             return _annual(table, dates.year_and_month(_stamps(table, column, monthly=True))[0])
         firsts = {plain(cell).split()[0] for cell in sample if cell} <= {"1", "01"}
-        if len(gaps) > 1 and (28 <= np.median(gaps) <= 31 or (firsts and len(set(sample)) > 31)):
+        firsts = firsts and len(set(sample)) > 31 and not ((gaps > 0) & (gaps < 1)).any()
+        if len(gaps) > 1 and (28 <= np.median(gaps) <= 31 or firsts):
             year, month = dates.year_and_month(_stamps(table, column, monthly=True))
             return _monthly(table, (year - 1970) * 12 + month - 1)
     return _dated(table, column)
@@ -295,6 +359,7 @@ def _one_row_a_year(table: Table, years: Array) -> bool:
 
 def read_layout(table: Table) -> list[Readings]:
     """Recognise a table's layout and return its readings."""
+    keep_rain_rows(table)
     days, months = _numbered(table, day_of), _numbered(table, month_of)
     if len(days) >= 30 and (table.find("month") is not None or _dates_are_monthly(table)):
         return _month_rows(table, days)
@@ -308,10 +373,11 @@ def read_layout(table: Table) -> list[Readings]:
     if date_column is not None:
         return _by_date(table, date_column)
     if column is not None:
-        if table.find("month") is None:
+        if table.find("month") is None and table.find("day_of_year") is None:
             return _annual(table, years)
-        if table.find("day") is None:
-            return _monthly(table, (years - 1970) * 12 + _months(table) - 1)
+        if table.find("month") is not None and table.find("day") is None:
+            year, month = _years_and_months(table)
+            return _monthly(table, (year - 1970) * 12 + month - 1)
         return _dated(table, None)
     if len(columns := _numbered(table, dates.read_year)) >= 3:
         return _year_columns(table, columns)

@@ -21,6 +21,7 @@ from .places import (
     PLACE_ROLES,
     Place,
     StationList,
+    column_places,
     has_coordinates,
     id_key,
     place_options,
@@ -29,6 +30,7 @@ from .places import (
     row_places,
     title_place,
 )
+from .plausibility import warn_if_wrong_unit
 from .series import Sample, Series, YearRule, days_in
 from .sources import read_sheets, source_name
 from .statistics import GaugeStatistics, has_statistics, read_statistics
@@ -82,7 +84,7 @@ def _pieces(table: Table) -> list[_Piece]:
     column = table.use("level")
     level = np.zeros(len(table)) if column is None else table.numbers(column)
     lines = np.asarray(table.sheet.lines)[table.rows]
-    pieces = []
+    pieces, listed = [], column_places(table)
     for readings in found:
         owners = index[readings.row]
         order = np.argsort(owners, kind="stable")
@@ -94,7 +96,7 @@ def _pieces(table: Table) -> list[_Piece]:
                 readings, when=readings.when[part], depth_mm=readings.depth_mm[part], row=rows[:0]
             )
             name, place = (
-                (readings.station, Place())
+                (readings.station, listed.get(readings.station, Place()))
                 if readings.station
                 else (stations[owner], places[owner])
             )
@@ -164,7 +166,8 @@ def _merge(pieces: list[_Piece]) -> tuple[Array, Array]:
         raise RainRasterError(
             tr(
                 "Gauge '{station}' has two values for {when}: {one:g} ({first}) and {other:g} "
-                "({second}). Remove one, or name the column that tells them apart.",
+                "({second}). Remove one, or name the right --station-column, --date-column or "
+                "--time-column.",
                 station=pieces[0].station,
                 when=spelt.get(kind, when[at]),
                 one=depth[at],
@@ -311,8 +314,16 @@ def take_maxima(
             wanted = [*(durations or gauge.series.default_durations()), *[DAY] * with_daily]
             samples, gauge.incomplete_years = gauge.series.annual_maxima(wanted, rule)
             gauge.maxima.update(samples)
-    if dropped := sum(gauge.incomplete_years for gauge in gauges):
-        note(tr("Years left out as incomplete: {count}.", count=dropped))
+    if short := [f"{g.station} ({g.incomplete_years})" for g in gauges if g.incomplete_years]:
+        count = sum(gauge.incomplete_years for gauge in gauges)
+        message = tr(
+            "Years left out as incomplete: {count}, at {gauges}.",
+            count=count,
+            gauges=some(short, 4),
+        )
+        note(message)
+    daily = [gauge.maxima.get(DAY) or gauge.maxima.get(1440.0) for gauge in gauges]
+    warn_if_wrong_unit([depth for sample in daily if sample for depth in sample.depth_mm.tolist()])
 
 
 def read_maxima(

@@ -22,6 +22,10 @@ from .options import ReadOptions
 from .table import Table, read_one
 
 _NEGATIVE = re.compile(r"\b(s|w|o|sur|sul|south|oeste|west)\b")
+_PARTS_OF_A_DEGREE = (
+    (r"^((lat|lon)\w* )?(m|min|minutos?|minutes?)( (lat|lon)\w*)?( \d)?$|^['′]$", 60),
+    (r"^((lat|lon)\w* )?(s|seg|sec|segundos?|seconds?)( (lat|lon)\w*)?( \d)?$|^(''|[\"″])$", 3600),
+)
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,27 @@ def _angles(table: Table, column: int) -> Array:
         return (read_number(text, ".") or read_number(text, ",")) if angle is None else angle
 
     angles = table.convert(column, read, tr("a coordinate"))
+    sign = np.where([text.startswith(("-", "−")) for text in table.texts(column)], -1, 1)
+    for part, (words, parts) in enumerate(_PARTS_OF_A_DEGREE, column + 1):
+        heading = table.headings[part] if part < len(table.headings) else ""
+        if not re.search(words, plain(heading) or heading):
+            break
+        table.remark(f"+ '{heading}'")
+        angles = angles + sign * np.abs(np.nan_to_num(table.numbers(part))) / parts
     if _NEGATIVE.search(plain(table.headings[column])) and not (angles < 0).any():
         return -angles
     return angles
+
+
+def _warn_if_unsigned(lon: str, lat: str) -> None:
+    """Warn of degrees and minutes with no hemisphere, which agencies leave as understood."""
+    if all(re.fullmatch(r"\d+\s*[°º ]\s*\d[^A-Za-z]*", text) for text in (lon, lat)):
+        warn(
+            tr(
+                "Coordinates in degrees and minutes have no sign or hemisphere, and are taken as "
+                "north and east. If they are not, add S or W to them or to their headings."
+            )
+        )
 
 
 def has_coordinates(table: Table) -> bool:
@@ -67,6 +89,8 @@ def coordinates(table: Table) -> tuple[Array, Array, str]:
         columns, crs = [table.need("lon"), table.need("lat")], crs or LONLAT
         if crs == LONLAT or backend().crs_info(crs).geographic:
             x, y = (_angles(table, column) for column in columns)
+            if not ((x < 0) | (y < 0)).any():
+                _warn_if_unsigned(*(table.texts(column)[0] for column in columns))
         else:
             if "lon" not in table.options.columns and {("lon", 1), ("lat", 1)} <= set(table.roles):
                 columns = [table.roles.index(("lon", 1)), table.roles.index(("lat", 1))]
@@ -143,13 +167,37 @@ def title_place(table: Table) -> tuple[str | None, Place]:
         angle = read_degrees(value.rstrip("°º "))
         south_or_west = _NEGATIVE.search(plain(label))
         angles.append(math.nan if angle is None else -abs(angle) if south_or_west else angle)
-    text = found.get("elevation", ("", ""))[1]
-    readings = {read_number(text, "."), read_number(text, ",")} - {None}
-    height = readings.pop() if len(readings) == 1 else None
+    place = Place(angles[0], angles[1], _height(found.get("elevation", ("", ""))[1]))
+    if place.known:
+        table.remark(tr("place from the title rows"))
+        if min(angles) > 0:
+            _warn_if_unsigned(found["lon"][1], found["lat"][1])
     station = found.get("station") or found.get("name")
-    return station and station[1], Place(
-        angles[0], angles[1], math.nan if height is None else height
-    )
+    return station and station[1], place
+
+
+def _height(text: str) -> float:
+    """Return a lone height in metres, or NaN if its decimal mark is in doubt."""
+    readings = {read_number(text, "."), read_number(text, ",")}
+    known = [reading for reading in readings if reading is not None]
+    return known[0] if len(known) == 1 else math.nan
+
+
+def column_places(table: Table) -> dict[str, Place]:
+    """Return the places given in rows under the gauges' names."""
+    rows = table.place_rows
+    if not {"lon", "lat"} <= set(rows):
+        return {}
+    crs = table.options.crs or LONLAT
+    x, y = (np.array([read_degrees(text) for text in rows[role]], float) for role in ("lon", "lat"))
+    for role, angles in (("lon", x), ("lat", y)):
+        if _NEGATIVE.search(plain(rows[role][0])):
+            np.negative(np.abs(angles), out=angles)
+    check_units(table.name, x, y, crs)
+    table.remark(tr("places from the rows under the names"))
+    lon, lat = to_lonlat(x, y, crs)
+    height = map(_height, rows.get("elevation", [""] * len(x)))
+    return dict(zip(table.headings, map(Place, lon.tolist(), lat.tolist(), height)))
 
 
 def id_key(station: str) -> str:

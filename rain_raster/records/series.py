@@ -14,6 +14,7 @@ from ..i18n import tr
 from ..limits import MAX_SERIES_STEPS
 from ..units import DAY, Duration, check_range, duration_label
 from .dates import spell_time
+from .plausibility import check_not_running_total
 
 STANDARD_DURATIONS = (5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 180.0, 360.0, 720.0, 1440.0)
 
@@ -98,6 +99,10 @@ class Series:
     @classmethod
     def from_readings(cls, times: Array, depth_mm: Array, name: str) -> Series:
         """Lay sorted readings at distinct times on their most common step."""
+        read = np.isfinite(depth_mm)
+        if read.sum() > 60 and np.ptp(times[read] % 1440) == 0:  # other hours are for other data
+            times, depth_mm = times[read], depth_mm[read]
+        check_not_running_total(depth_mm, name)
         gaps, counts = np.unique(np.diff(times), return_counts=True)
         step = int(gaps[np.argmax(counts)]) if len(gaps) else 1440
         if step >= 1380 and len(np.unique(times // 1440)) == len(times):

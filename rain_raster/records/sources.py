@@ -9,7 +9,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -23,6 +23,7 @@ from ..gis.shapes import as_layer, parts
 from ..i18n import tr
 from ..limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES
 from ..messages import advance, warn
+from ..overwriting import geopackage_layers
 from . import text
 from .options import ReadOptions
 
@@ -87,6 +88,17 @@ def _layer_sheet(layer: Layer) -> Sheet:
     if np.isfinite(points).any():
         sheet.points, sheet.crs = points, layer.crs
     return sheet
+
+
+def _layer_sheets(path: Path, name: str, options: ReadOptions) -> Iterator[Sheet]:
+    """Yield a file's layer. The several layers of a GeoPackage are like a workbook's sheets."""
+    layers = geopackage_layers(path)
+    if len(layers) < 2:
+        yield replace(_layer_sheet(as_layer(path)), name=name)
+        return
+    for layer in [options.sheet] if options.sheet else layers:
+        sheet = _layer_sheet(as_layer(f"{path}|layername={layer}"))
+        yield replace(sheet, name=f"{name} [{layer}]", stem=layer)
 
 
 def _workbook_sheets(path: Path, name: str, options: ReadOptions) -> list[Sheet]:
@@ -173,9 +185,7 @@ def _file_sheets(path: Path, name: str, options: ReadOptions, depth: int) -> Ite
         elif binary:  # whatever its name says; many an ".xls" is text, too
             yield from _workbook_sheets(path, name, options)
         elif suffix in GIS_FILES:
-            sheet = _layer_sheet(as_layer(path))
-            sheet.name = name
-            yield sheet
+            yield from _layer_sheets(path, name, options)
         else:
             yield _text_sheet(path, name, options)
     except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:

@@ -15,6 +15,7 @@ from ..i18n import tr
 from ..messages import note, some
 from ..rows import FORMULA_STARTS
 from . import dates
+from .blocks import stacked
 from .cells import TRACE, decimal_mark, is_missing, is_value, plain, read_number
 from .header import data_rows, filled_cells, find_header
 from .headings import day_of, role_of, unit_of
@@ -44,12 +45,14 @@ class Table:
     """A sheet's data rows under their headings. Rows and columns are numbered from 0."""
 
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
+        sheet = stacked(sheet)
         self.sheet, self.options, self.name = sheet, options, sheet.name
         if not any(map(any, sheet.columns)) and sheet.points is None:
             raise NotThisTable(tr("{name} is empty.", name=sheet.name))
         header = find_header(sheet, [str(name) for name in options.columns.values()])
         self.titles, self.has_headings = header.titles, header.names is not None
         self.headings = header.names or [""] * len(sheet.columns)
+        self.place_rows = header.places
         filled = filled_cells(sheet, header.start)
         if sheet.points is not None:
             self.rows, skipped = np.arange(header.start, len(sheet.lines)), list[int]()
@@ -314,8 +317,19 @@ class Table:
         return " ".join(cell for row in self.titles for cell in row if cell)
 
     def unit(self, column: int) -> str:
-        """Return the unit of a rain column: from the options, its heading or the title."""
+        """Return a rain column's unit: from the options, its heading, a column or the title."""
         in_title = unit_of(self.title)
+        if not self.options.units and (listed := self.find("unit")) is not None:
+            units = {unit_of(text) for text in set(self.texts(listed)) if text}
+            if len(units) > 1:
+                raise RainRasterError(
+                    tr(
+                        "{name}: column '{column}' lists several units. Convert the rain to one.",
+                        name=self.name,
+                        column=self.label(listed),
+                    )
+                )
+            in_title = next(iter(units), None) or in_title
         if in_title == "mm/h" and self.find("month") is not None:
             in_title = None
         return self.options.units or unit_of(self.headings[column]) or in_title or "mm"

@@ -1,51 +1,14 @@
 """One daily record, laid out and saved in many ways, must give the same maxima."""
 
-import calendar
-import datetime
 import gzip
 import zipfile
 
-import numpy as np
 import pandas
 import pytest
+from daily_record import DAYS, MAXIMA, MONTHS, RAIN, YEARS, by_year, comma, join, lines, month, read
 from support import DATA, heard, needs_data, read_csv
 
 import rain_raster as rr
-
-DAYS = [datetime.date(2000, 1, 1) + datetime.timedelta(n) for n in range(1096)]
-RAIN = dict(zip(DAYS, np.random.default_rng(0).gamma(0.3, 20, len(DAYS)).round(1).tolist()))
-YEARS = (2000, 2001, 2002)
-MAXIMA = {year: max(rain for day, rain in RAIN.items() if day.year == year) for year in YEARS}
-MONTHS = ["Ene", "Feb", "Mar", "Abr", "May", "Jun", "Jul", "Ago", "Set", "Oct", "Nov", "Dic"]
-
-
-def lines(head, form):
-    return "\n".join([*filter(None, [head]), *(form(day, rain) for day, rain in RAIN.items())])
-
-
-def month(year, number):
-    return [
-        RAIN[datetime.date(year, number, day + 1)]
-        for day in range(calendar.monthrange(year, number)[1])
-    ]
-
-
-def comma(number):
-    return str(number).replace(".", ",")
-
-
-def join(*cells):
-    return ";".join(map(str, cells))
-
-
-def read(tmp_path, text, encoding="utf-8", name="gauge.csv", **options):
-    (tmp_path / name).write_bytes(text.encode(encoding))
-    return rr.annual_maxima(tmp_path / name, read=rr.ReadOptions(**options))
-
-
-def by_year(rows):
-    return dict(zip(rows["year"], rows["depth_mm"]))
-
 
 LAYOUTS = {
     "iso": lines("date,depth_mm", lambda d, r: f"{d},{r}"),
@@ -188,9 +151,7 @@ def test_says_how_it_read_the_file(tmp_path):
         ("year,rain\n2000,50,5\n2001,51", "line 2 has 3 cells", None),
         ("year a b\n2000 1 2\n2001 3\n2002 4 5", "line 3 has 2 cells", None),
         (
-            "year,rain,precip\n2000,50,51\n2001,50,52".replace("year", "station,year").replace(
-                "\n", "\na,"
-            ),
+            "station,year,rain,precip\na,2000,50,51\na,2001,50,52",
             "--depth-column",
             {"columns": {"depth": "precip"}},
         ),
@@ -217,7 +178,8 @@ def test_errors_name_the_place_and_the_cure_works(tmp_path, text, message, cure)
     with pytest.raises(rr.RainRasterError, match=message):
         read(tmp_path, text)
     if cure:
-        assert len(read(tmp_path, text, **cure))
+        with heard():
+            assert len(read(tmp_path, text, **cure))
 
 
 def test_refuses_a_file_past_the_limit_without_reading_it(tmp_path):

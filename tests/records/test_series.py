@@ -35,9 +35,9 @@ def test_sliding_windows_match_pandas(seed):
 
 def test_a_hydrological_year_is_named_for_its_end():
     rain = series("2000-09-01", "2002-08-31", "D")
-    rain["2000-12-25"] = 500
+    rain["2000-12-25"] = 150
     rows = rr.annual_maxima(rain.to_frame(), year=rr.YearRule(start_month=9))
-    assert rows["year"] == [2001, 2002] and rows["depth_mm"][0] == 500
+    assert rows["year"] == [2001, 2002] and rows["depth_mm"][0] == 150
 
 
 def test_missing_is_never_zero_and_wet_months_can_be_named():
