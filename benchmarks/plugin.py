@@ -58,7 +58,7 @@ def main(plugin: Any) -> None:
         f"| A click, painted (the first: {clicks[0]:.3f} s) | {statistics.median(clicks):.3f} s | "
         f"0.1 s |"
     )
-    dock.tabs.setCurrentWidget(dock.basin)
+    dock.tabs.setCurrentWidget(dock.basin.parent().parent())
     press(dock.basin.draw)
 
     def draw() -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsMarkerSymbol,
+    QgsMessageLog,
     QgsPalLayerSettings,
     QgsProject,
     QgsRasterLayer,
@@ -114,8 +115,13 @@ def _style_gauges(layer: Any) -> None:
     _label(layer, "station", from_scale=0 if layer.featureCount() < 200 else _LABELS_FROM_SCALE)
 
 
+def _log_unless(styled: bool, path: Path) -> None:
+    if not styled:
+        QgsMessageLog.logMessage(tr("{path} could not be styled.", path=path), NAME)
+
+
 def apply_style(layer: Any) -> None:
-    """Name and style one of our files. A style saved beside it has been loaded, and stays."""
+    """Name and style one of our files. A style saved beside it wins."""
     path = file_of(layer)
     layer.setCustomProperty(OURS, True)
     if path is None or not layer.isValid():
@@ -126,9 +132,13 @@ def apply_style(layer: Any) -> None:
         if not path.with_suffix(".qml").exists():
             document = QDomDocument()
             document.setContent(qml)
-            layer.importNamedStyle(document)
+            styled, _ = layer.importNamedStyle(document)
+            _log_unless(styled, path)
     elif path.name == "gauges.gpkg":
         _style_gauges(layer)
+    elif path.with_suffix(".qml").exists():  # Processing loads vectors without their styles
+        _, styled = layer.loadNamedStyle(str(path.with_suffix(".qml")))
+        _log_unless(styled, path)
     layer.triggerRepaint()
 
 

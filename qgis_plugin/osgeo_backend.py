@@ -26,6 +26,7 @@ from rain_raster.gis.backend import (
     Geometry,
     Layer,
     grid_of,
+    layer_options,
     unknown_crs,
     unreadable,
 )
@@ -218,10 +219,10 @@ class OsgeoBackend:
             _made(gdal.Polygonize(band, band.GetMaskBand(), regions, 0))
             return [(_to_geojson(f.GetGeometryRef()) or {}, f.GetField(0)) for f in regions]
 
-    def read_layer(self, path: Path) -> Layer:
+    def read_layer(self, path: Path, name: str | None = None) -> Layer:
         with _gdal(path):
             file = _made(gdal.OpenEx(str(path), gdal.OF_VECTOR))
-            source = _made(file.GetLayer(0))
+            source = _made(file.GetLayer(name or 0))
             reference, features = source.GetSpatialRef(), list(source)
             return Layer(
                 str(path),
@@ -242,10 +243,8 @@ class OsgeoBackend:
             file = _made(
                 driver.CreateDataSource(str(path), ["VERSION=1.2"] * (path.suffix == ".gpkg"))
             )
-            kind, options = (
-                kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown,
-                ["ENCODING=UTF-8"] * (path.suffix == ".shp"),
-            )
+            kind = kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown
+            options = [f"{key}={value}" for key, value in layer_options(path, layer).items()]
             target = _made(file.CreateLayer(layer.name, _reference(str(layer.crs)), kind, options))
             types = [_field_type([row[i] for row in layer.rows]) for i in range(len(layer.columns))]
             for name, field_type in zip(layer.columns, types):

@@ -36,7 +36,8 @@ class RainRasterPlugin:
         """Register the algorithms."""
         if self._provider is None:
             self._provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+            registry = QgsApplication.processingRegistry()
+            registry.addProvider(self._provider)  # noqa: QGS202 (a namesake)
             set_replace_guard(self._locks.released)
 
     def initGui(self) -> None:
@@ -90,7 +91,8 @@ class RainRasterPlugin:
             sip.delete(self._action)
             self._action = None
         if self._provider is not None and not sip.isdeleted(self._provider):
-            QgsApplication.processingRegistry().removeProvider(self._provider)
+            registry = QgsApplication.processingRegistry()
+            registry.removeProvider(self._provider)  # noqa: QGS202 (a namesake)
         self._provider = None
         set_replace_guard(None)
         # QGIS forgets only the modules named in an import, so our subpackages would go stale.

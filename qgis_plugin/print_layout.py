@@ -81,13 +81,15 @@ def _furniture(page: _Page, frame: Any, layers: list[Any], x: float) -> None:
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    root.addLayer(layers[0]).setCustomProperty("legend/title-label", tr("Isohyet"))
+    lines = root.addLayer(layers[0])
+    lines.setUseLayerName(False)
+    lines.setName(tr("Isohyet"))
+    legend.model().refreshLayerLegend(lines)
     colours = root.addLayer(layers[1])
     QgsLegendRenderer.setNodeLegendStyle(colours, QgsLegendStyle.Style.Hidden)
     classes = legend.model().layerOriginalLegendNodes(colours)
-    QgsMapLayerLegendUtils.setLegendNodeOrder(
-        colours, list(range(len(classes) - 1, 0, -1))
-    )  # 0 names the band
+    highest_first = list(range(len(classes) - 1, 0, -1))  # 0 names the band
+    QgsMapLayerLegendUtils.setLegendNodeOrder(colours, highest_first)
     legend.model().refreshLayerLegend(colours)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(QFont().family(), 8))
     legend.setSymbolHeight(3)
@@ -101,7 +103,9 @@ def _furniture(page: _Page, frame: Any, layers: list[Any], x: float) -> None:
     bar.setLinkedMap(frame)
     bar.applyDefaultSettings()
     bar.applyDefaultSize(bar.guessUnits())
-    page.add(bar, _MARGIN + 14, page.height - 42)
+    bar.setUnitsPerSegment(2 * bar.unitsPerSegment())
+    bar.resizeToMinimumWidth()
+    page.add(bar, _MARGIN + 14, 39 + frame.sizeWithUnits().height())
 
 
 def _add_page(layout: Any, raster: Any, lines: Any) -> None:
@@ -139,8 +143,8 @@ def add_layout(project: Any, folder: Path, rasters: list[Path]) -> None:
     for path in rasters:
         raster = QgsRasterLayer(str(path))
         apply_style(raster)
-        lines = QgsVectorLayer(str(folder / "isohyets.gpkg"), f"{tr('Isohyet')}: {raster.name()}")
-        lines.setSubsetString(f"\"map\" = '{path.stem}'")
+        source = f"{folder / 'isohyets.gpkg'}|subset=\"map\" = '{path.stem}'"
+        lines = QgsVectorLayer(source, f"{tr('Isohyet')}: {raster.name()}")
         for layer in (lines, raster):
             node = group.addLayer(project.addMapLayer(layer, False))
             node.setItemVisibilityChecked(path == rasters[0])

@@ -16,11 +16,13 @@ from typing import Callable, Union
 from .errors import RainRasterError
 from .i18n import tr
 from .limits import MAX_FILE_BYTES
+from .overwriting import check_replacement, note_input
 
 PathLike = Union[str, "os.PathLike[str]"]
 Guard = Callable[[Path], AbstractContextManager[object]]
 
 _ABANDONED_AFTER_S = 24 * 3600
+_FILE_ENDINGS = (".png", ".jpg", ".pdf", ".asc", ".nc", ".img", ".gpkg", ".shp", ".csv", ".xlsx")
 _guard: Guard = nullcontext
 
 
@@ -37,6 +39,7 @@ def existing(path: PathLike) -> Path:
     """Return the path of an input, or say that it is not there."""
     if not os.path.exists(path):
         raise RainRasterError(tr("{path} does not exist. Check the name and folder.", path=path))
+    note_input(Path(path))
     return Path(path)
 
 
@@ -74,15 +77,17 @@ def _is_abandoned(scratch: Path) -> bool:
 
 
 @contextmanager
-def _scratch(target: Path) -> Iterator[Path]:
-    """Yield an empty folder beside the target, so that a rename stays on one disk."""
-    prefix = f".{target.name}.partial-"
+def _scratch(target: Path, *, inside: bool = False) -> Iterator[Path]:
+    """Yield an empty folder beside or inside the target, so that a rename stays on one disk."""
+    prefix, home = (
+        (".files.partial-", target) if inside else (f".{target.name}.partial-", target.parent)
+    )
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        for old in target.parent.glob(glob.escape(prefix) + "*"):
+        home.mkdir(parents=True, exist_ok=True)
+        for old in home.glob(glob.escape(prefix) + "*"):
             if _is_abandoned(old):
                 shutil.rmtree(old, ignore_errors=True)
-        scratch = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=target.parent))
+        scratch = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=home))
         try:
             yield scratch
         finally:
@@ -95,10 +100,17 @@ def _scratch(target: Path) -> Iterator[Path]:
 def staged_files(folder: PathLike) -> Iterator[Path]:
     """Yield a scratch folder whose files move into ``folder`` if the block succeeds."""
     target = Path(folder).absolute()
-    with _scratch(target / "files" if target.is_dir() else target) as scratch:
+    if target.suffix.lower() in _FILE_ENDINGS and not target.is_dir():
+        raise RainRasterError(
+            tr("{path}: that format is not written here. See the help on the output.", path=folder)
+        )
+    with _scratch(target, inside=target.is_dir()) as scratch:
         yield scratch
-        for path in sorted(p for p in scratch.rglob("*") if p.is_file()):
-            final = target / path.relative_to(scratch)
+        written = sorted(path for path in scratch.rglob("*") if path.is_file())
+        moves = [(path, target / path.relative_to(scratch)) for path in written]
+        for path, final in moves:
+            check_replacement(path, final)
+        for path, final in moves:
             final.parent.mkdir(parents=True, exist_ok=True)
             try:
                 with _guard(final):

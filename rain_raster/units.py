@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -49,6 +50,8 @@ def parse_duration(value: Duration) -> Duration:
     >>> parse_duration("3h"), parse_duration("30min"), parse_duration(45), parse_duration("day")
     (180.0, 30.0, 45.0, 'day')
     """
+    if isinstance(value, datetime.timedelta):
+        value = value.total_seconds() / 60
     duration = read_duration(value) if isinstance(value, str) else float(value)
     if duration is None or not (isinstance(duration, str) or 0 < duration < math.inf):
         raise RainRasterError(

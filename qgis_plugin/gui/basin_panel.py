@@ -63,7 +63,7 @@ class BasinPanel(QWidget):
         self.step.setPlaceholderText(tr("automatic"))
         self.peak.setRange(0, 1)
         self.peak.setSingleStep(0.05)
-        self.peak.setValue(0.5)
+        self.peak.setValue(0.5)  # noqa: QGS202 (a namesake)
         self.message, self.chart = Message(), Chart()
         self.copy, self.export = (
             button(tr("Copy for HEC-HMS"), self._copy),

@@ -13,7 +13,9 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QFileDialog,
+    QFrame,
     QProgressBar,
+    QScrollArea,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -72,7 +74,11 @@ class Dock(QgsDockWidget):
 
     def _lay_out(self) -> None:
         for title, panel in self._panels.items():
-            self.tabs.addTab(panel, title)
+            scroller = QScrollArea()  # in a short dock, a panel's parts would overlap
+            scroller.setWidgetResizable(True)
+            scroller.setFrameShape(QFrame.Shape.NoFrame)
+            scroller.setWidget(panel)
+            self.tabs.addTab(scroller, title)
         self.setWidget(QWidget())
         layout = QVBoxLayout(self.widget())
         layout.addLayout(
@@ -94,7 +100,7 @@ class Dock(QgsDockWidget):
         self.sample.setEnabled(not busy)
 
     def _show_progress(self, percent: float) -> None:
-        self.progress.setValue(round(percent))
+        self.progress.setValue(round(percent))  # noqa: QGS202 (a namesake)
 
     def growth(self) -> str:
         """Return the growth curve that the user has chosen."""

@@ -40,7 +40,7 @@ class PointPanel(QWidget):
         self.tool = QgsMapToolEmitPoint(self._canvas)
         self.tool.canvasClicked.connect(self._clicked)
         self._marker = QgsVertexMarker(self._canvas)
-        self._marker.setColor(QColor(LINES[1]))
+        self._marker.setColor(QColor(LINES[1]))  # noqa: QGS202 (a namesake)
         self._marker.setPenWidth(3)
         self._marker.hide()
         self.pick = button(tr("Click a point on the map"), self.activate)

@@ -51,7 +51,7 @@ def choices(items: Iterable[tuple[str, Any]]) -> Any:
 def typed_choices(texts: Iterable[str] = (), current: str = "") -> Any:
     """Return a box of usual values that also takes any other."""
     box = QComboBox()
-    box.setEditable(True)
+    box.setEditable(True)  # noqa: QGS202 (a namesake)
     box.addItems(list(texts))
     box.setCurrentText(current)
     return box

@@ -84,11 +84,12 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return not problem, problem
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in definitions(self._tool):
-            self.addParameter(parameter)
-        self.addOutput(QgsProcessingOutputMultipleLayers(FILES, tr("All files written")))
+        added = [self.addParameter(parameter) for parameter in definitions(self._tool)]
+        outputs = [QgsProcessingOutputMultipleLayers(FILES, tr("All files written"))]
         if not self.parameterDefinition(REPORT):
-            self.addOutput(QgsProcessingOutputHtml(REPORT, tr("Report")))
+            outputs.append(QgsProcessingOutputHtml(REPORT, tr("Report")))
+        if not all(added + [self.addOutput(output) for output in outputs]):
+            raise ValueError(f"{self.name()} has two parameters or outputs of one name")
 
     def _in_our_words(self, message: str) -> str:
         """Name the dialog's boxes where the library names the command line's flags."""

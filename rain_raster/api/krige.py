@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Array
 from ..atlas.build import input_tiles
 from ..atlas.plan import grid_for
+from ..atlas.store import protect
 from ..atlas.terrain import heights_at
 from ..atlas.tiles import Surface, Tile
 from ..errors import RainRasterError
@@ -27,6 +28,7 @@ from ..gis.rasters import create_rasters
 from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, some, stage, warn
+from ..overwriting import keeping_inputs
 from ..parallel import map_ordered
 from ..records.columns import value_column
 from ..records.options import ReadOptions
@@ -94,6 +96,7 @@ def _read_points(table: Table, value: str | int | None, crs: str | None) -> tupl
     return Points(x[single], y[single], values[single]), crs
 
 
+@keeping_inputs()
 def krige(
     table: Any,
     value: str | int | None,
@@ -119,6 +122,7 @@ def krige(
     own if that is in metres, else chosen. Return the model and its validation, as ``atlas.json``
     holds them for a field.
     """
+    protect(Path(out).parent, [Path(out).name])
     with stage(0.0, 0.2, tr("Fitting variograms")):
         points, crs = read_one(table, read or ReadOptions(), lambda t: _read_points(t, value, crs))
         outline = None if boundary is None else located_layer(boundary)
@@ -152,8 +156,9 @@ def krige(
     if lowest < 0 <= points.value.min():
         warn(
             tr(
-                "No value is negative, but the estimate falls to {lowest:.3g}. Try --trend none, "
-                "or a smaller extent.",
+                "No value is negative, but the estimate falls to {lowest:.3g}. The usual cause is "
+                "a "
+                "trend or a steep slope carried beyond the points.",
                 lowest=lowest,
             )
         )

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -15,15 +16,16 @@ from ..arrays import Array
 from ..atlas.algebra import rain_products
 from ..atlas.footprints import Footprint, lay_on
 from ..atlas.rain import Cells, DesignRain
-from ..atlas.risk import Classes, return_period_of, spell_period
-from ..atlas.store import Store
-from ..errors import RainRasterError
+from ..atlas.risk import Classes, chance_within, return_period_of, spell_period
+from ..atlas.store import Store, protect
+from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, distinct, safe_name, staged_file
 from ..gis.backend import backend
 from ..gis.rasters import open_raster
 from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, note, stage, warn
+from ..overwriting import keeping_inputs
 from ..records.attributes import feature_names, numbers_of
 from ..rows import Rows
 from ..units import (
@@ -37,30 +39,80 @@ from ..units import (
 from .atlas import Atlas, store_of
 from .risk import raster_values
 
+_TO_MM_H = {"in h": 25.4, "in hr": 25.4, "mm min": 60.0}
 
-def _of_raster(
-    store: Store, path: PathLike, classes: Classes | None
-) -> tuple[Callable[[Cells], Array], Classes | None, list[str]]:
+
+@dataclass(frozen=True)
+class _Source:
+    """What is laid under the features. At its ``limits``, a value only says "this or beyond"."""
+
+    title: str
+    values: Callable[[Cells], Array]
+    classes: Classes | None
+    labels: list[str]
+    change_factor: float
+    limits: tuple[float, float] | None = None
+
+
+def _limits(tags: dict[str, str]) -> tuple[float, float] | None:
+    if "calibrated_yr" not in tags:
+        return None
+    low, high = map(float, tags["calibrated_yr"].split())
+    if "life_yr" not in tags:
+        return low, high
+    least, most = (100 * chance_within(period, float(tags["life_yr"])) for period in (high, low))
+    return least, most
+
+
+def _of_raster(store: Store, path: PathLike, classes: Classes | None, change: float) -> _Source:
     """Return a raster's values with their classes: those given, or its own if it holds classes."""
     with open_raster(path) as raster:
         tags = raster.tags
-    note(tr("The rr_ fields are of: {title}.", title=tags.get("title", Path(path).name)))
+    title, own = tags.get("title", Path(path).name), float(tags.get("change_factor", 1))
+    if change not in (1, own):
+        raise RainRasterError(
+            tr("A change factor cannot be applied to {path}. Make the raster with it.", path=path)
+        )
+    read = raster_values(store, path)
     if "classes" in tags:
-        labels, read = json.loads(tags["classes"]), raster_values(store, path)
-        return lambda cells: read(cells).round(), Classes(tuple(range(2, len(labels) + 1))), labels
-    return (
-        raster_values(store, path),
-        classes,
-        classes.labels(tags.get("unit", "")) if classes else [],
-    )
+        labels = json.loads(tags["classes"])
+        classes = Classes(tuple(range(2, len(labels) + 1)))
+        return _Source(title, lambda cells: read(cells).round(), classes, labels, own)
+    limits = _limits(tags)
+    if (
+        limits
+        and classes
+        and not limits[0] < classes.thresholds[0] <= classes.thresholds[-1] <= limits[1]
+    ):
+        raise RainRasterError(
+            tr(
+                "{path} is held between {low:.4g} and {high:.4g}, so it cannot give these classes. "
+                "Give them to the risk tool, and overlay its hazard raster.",
+                path=path,
+                low=limits[0],
+                high=limits[1],
+            )
+        )
+    labels = classes.labels(tags.get("unit", "")) if classes else []
+    return _Source(title, read, classes, labels, own, limits)
 
 
-def _statistics(feature: Footprint, values: Array, classes: Classes | None) -> dict[str, float]:
+def _held(known: Array, limits: tuple[float, float]) -> dict[str, Any]:
+    """Blank the figures that rest on cells held at a limit, and name that limit instead."""
+    below, above = known <= limits[0] * (1 + 1e-6), known >= limits[1] * (1 - 1e-6)
+    texts = [f"< {limits[0]:.4g}"] * bool(below.any()) + [f"> {limits[1]:.4g}"] * bool(above.any())
+    blank = ["rr_mean"] * bool(texts) + ["rr_max"] * bool(above.any() or below.all())
+    return {**dict.fromkeys(blank, math.nan), "rr_beyond": "; ".join(texts)}
+
+
+def _statistics(feature: Footprint, cells: Cells, source: _Source) -> dict[str, Any]:
+    values, classes = source.values(cells) if len(feature.row) else np.zeros(0), source.classes
     known = np.isfinite(values)
     fields = {
         "rr_mean": feature.mean(values),
         "rr_max": float(values[known].max()) if known.any() else math.nan,
         "rr_covered": feature.covered(values),
+        **(_held(values[known], source.limits) if source.limits else {}),
     }
     if classes is not None and feature.unit:
         shares = np.bincount(
@@ -90,6 +142,7 @@ def _exceeded(
     )
 
 
+@keeping_inputs()
 def overlay(
     atlas: Atlas | PathLike,
     layer: Any,
@@ -111,12 +164,10 @@ def overlay(
     ``rr_c1_km2``, ``rr_c1_km`` or ``rr_c1_n`` and so on hold the area, length or points in each.
     ``design_intensity_mm_h``, a number or a field, adds the return period at which it is
     exceeded: ``rr_t_yr``, and ``rr_t_text``, which alone is filled outside the calibrated range.
+    Likewise ``rr_beyond`` names the limits at which a risk map's cells are held.
     """
     store, features = store_of(atlas), located_layer(layer)
-    rain, grouping = (
-        store.rain(growth, change_factor),
-        Classes(tuple(classes)) if len(classes) else None,
-    )
+    grouping = Classes(tuple(classes)) if len(classes) else None
     timed = return_period_yr is not None or design_intensity_mm_h is not None
     if (
         (timed and duration is None)
@@ -127,20 +178,26 @@ def overlay(
             tr("Give --duration with --return-period or --design-intensity, or give a --raster.")
         )
     if out is not None:
-        check_choice(str(out), Path(out).suffix.lower(), (".gpkg", ".geojson", ".shp", ".csv"))
-        store.protect(Path(out).parent, [Path(out).name])
-    length, values, labels = parse_duration(duration or 60), None, list[str]()
-    if raster is not None:
-        values, grouping, labels = _of_raster(store, raster, grouping)
-    elif return_period_yr is not None:
-        (product,) = rain_products(
-            store, rain, length, check_return_period(return_period_yr), depth=depth, bounds=False
-        )
-        values, labels = product.compute, grouping.labels(product.unit) if grouping else []
-        note(tr("The rr_ fields are of: {title}.", title=product.title))
-    if labels:
-        note("; ".join(f"c{number}: {label}" for number, label in enumerate(labels, 1)))
-    designs = None if design_intensity_mm_h is None else numbers_of(features, design_intensity_mm_h)
+        ending = Path(out).suffix.lower() or Path(out).name
+        check_choice(tr("The file's ending"), ending, (".gpkg", ".geojson", ".shp", ".csv"))
+        protect(Path(out).parent, [Path(out).name])
+    source = None if raster is None else _of_raster(store, raster, grouping, change_factor)
+    rain = store.rain(growth, source.change_factor if source else change_factor)
+    length = parse_duration(duration or 60)
+    if return_period_yr is not None:
+        period = check_return_period(return_period_yr)
+        (product,) = rain_products(store, rain, length, period, depth=depth, bounds=False)
+        labels = grouping.labels(product.unit) if grouping else []
+        source = _Source(product.title, product.compute, grouping, labels, change_factor)
+    if source is not None:
+        note(tr("The rr_ fields are of: {title}.", title=source.title))
+        if source.labels:
+            note("; ".join(f"c{n}: {label}" for n, label in enumerate(source.labels, 1)))
+    designs = (
+        None
+        if design_intensity_mm_h is None
+        else numbers_of(features, design_intensity_mm_h, _TO_MM_H)
+    )
     if designs is not None:
         rain.check(length)
         for name, design in zip(feature_names(features), designs):
@@ -155,22 +212,31 @@ def overlay(
     records = []
     for index, (feature, cells) in enumerate(places):
         advance(0.5 + 0.5 * index / len(places))
-        fields = (
-            {}
-            if values is None
-            else _statistics(feature, values(cells) if len(feature.row) else np.zeros(0), grouping)
-        )
+        fields = {} if source is None else _statistics(feature, cells, source)
         fields.update({} if designs is None else _exceeded(rain, cells, length, designs[index]))
-        records.append({**fields, **({} if change_factor == 1 else {"rr_change": change_factor})})
+        fields.update({} if rain.change_factor == 1 else {"rr_change": rain.change_factor})
+        records.append(fields)
     return _joined(features, Rows.of(records), out)
 
 
 def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
     lacking = sum(row.get("rr_covered", 1) < 0.9995 or row.get("rr_t_text") == "" for row in added)
     if lacking:
-        warn(tr("{count} features lie partly or wholly where there is no value.", count=lacking))
-    rows = [[*old, *new] for old, new in zip(features.rows, added.values)]
-    table = Rows(distinct([*features.columns, *added.columns]), list(rows))
+        warn(
+            tr(
+                "Features that lie partly or wholly where there is no value: {count}.",
+                count=lacking,
+            )
+        )
+    if any(row.get("rr_beyond") for row in added):
+        message = tr("Features past the calibrated range have rr_beyond instead of a number.")
+        warn(message, ExtrapolationWarning)
+    earlier = re.compile(r"rr_(mean|max|covered|beyond|change|t_yr|t_text|c\d+_\w+)")
+    kept = [index for index, name in enumerate(features.columns) if not earlier.fullmatch(name)]
+    if len(kept) < len(features.columns):
+        note(tr("The rr_ fields of an earlier overlay are left out."))
+    rows = [[*(old[i] for i in kept), *new] for old, new in zip(features.rows, added.values)]
+    table = Rows(distinct([*(features.columns[i] for i in kept), *added.columns]), list(rows))
     if out is not None and Path(out).suffix.lower() == ".csv":
         table.save(out)
     elif out is not None:

@@ -15,6 +15,7 @@ from ..atlas.algebra import Product, rain_products, write_into
 from ..atlas.points import RETURN_PERIODS_YR, PointRain, usual_durations
 from ..atlas.rain import DesignRain
 from ..atlas.store import Store
+from ..errors import RainRasterError
 from ..files import PathLike, staged_files
 from ..gis.backend import Layer, backend
 from ..gis.rasters import overview
@@ -133,6 +134,11 @@ def publish(
     durations = sorted(parse_durations(duration) or usual_durations(rain), key=minutes)
     periods = sorted(check_return_periods(return_period_yr) or RETURN_PERIODS_YR)
     title = title or tr("Design-rainfall atlas: {name}", name=store.folder.name)
+    names = ["atlas.pdf", "isohyets.gpkg", "gauges.csv", "design_rain_at_gauges.csv"]
+    if Path(out, "gauges.csv").exists() and not Path(out, "design_rain_at_gauges.csv").exists():
+        raise RainRasterError(
+            tr("{path} would be replaced. Choose another folder.", path=Path(out, "gauges.csv"))
+        )
     with recording() as said:
         products = [
             replace(product, tags={**product.tags, "sources": sources_text(store, credit)})
@@ -152,7 +158,6 @@ def publish(
         ):
             _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
             pdf.add_method(said.warnings)
-    names = ["atlas.pdf", "isohyets.gpkg", "gauges.csv", "design_rain_at_gauges.csv"]
     return [
         Path(out) / name
         for name in (*names, *(f"rasters/{product.stem}.tif" for product in products))

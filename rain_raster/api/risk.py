@@ -24,25 +24,36 @@ from ..atlas.risk import (
     return_period_of,
     spell_period,
 )
-from ..atlas.store import Store
+from ..atlas.store import Store, protect
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, staged_files
+from ..geostat.selection import VariogramChoice
 from ..gis.backend import Layer, backend
 from ..gis.crs import LONLAT
 from ..gis.rasters import open_raster, sample
 from ..i18n import tr
-from ..messages import stage, warn
+from ..messages import some, stage, warn
+from ..overwriting import keeping_inputs
 from ..records.columns import value_column
 from ..records.options import ReadOptions
 from ..records.places import coordinates, row_names, to_lonlat
 from ..records.table import Table, read_one
 from ..report.styles import hazard_style
 from ..rows import Rows
-from ..units import Duration, check_range, check_return_period, duration_label, parse_duration
+from ..units import (
+    Duration,
+    check_range,
+    check_return_period,
+    duration_label,
+    parse_duration,
+    read_duration,
+)
 from .atlas import Atlas, store_of
 from .krige import krige
 
 _PERIOD_LEVELS = (5, 10, 25, 50, 100)
+_THROUGH_THE_READINGS = VariogramChoice("exponential", "none", nugget=0.0)
+_OPTIONAL_FILES = ("return_period.tif", "depth.tif", "probability.tif", "hazard.tif")
 
 
 def raster_values(store: Store, path: PathLike) -> Callable[[Cells], Array]:
@@ -156,10 +167,19 @@ def _readings(
         crs=store.grid.crs,
         cell_size_m=store.grid.dx,
         extent=store.grid.bounds,
+        variogram=_THROUGH_THE_READINGS,
     )
-    periods = return_period_of(
-        rain, PointRain.at(store, rain, lon, lat, LONLAT).cells, duration, depth
-    )
+    cells = PointRain.at(store, rain, lon, lat, LONLAT).cells
+    missed = np.flatnonzero(raster_values(store, path)(cells) < 0.8 * depth - 5)
+    if len(missed):
+        warn(
+            tr(
+                "The storm is too local for the map, which shows far less than was read at: "
+                "{gauges}. The table of readings has their own return periods.",
+                gauges=some([names[index] for index in missed]),
+            )
+        )
+    periods = return_period_of(rain, cells, duration, depth)
     limits = rain.calibrated_periods(duration)
     rows = [
         [*row, *spell_period(period, limits), rain.change_factor]
@@ -168,6 +188,25 @@ def _readings(
     return Rows(
         [*cleaned.columns, "return_period_yr", "return_period", "change_factor"], list(rows)
     )
+
+
+def _check_storm(path: PathLike, duration: Duration) -> None:
+    """Hold a storm's raster to the unit and the duration that it says it has."""
+    with open_raster(path) as raster:
+        unit, own = raster.tags.get("unit") or "mm", raster.tags.get("duration_min")
+    if unit != "mm":
+        raise RainRasterError(
+            tr("{path} is in {unit}. Give the storm's depth in mm.", path=path, unit=unit)
+        )
+    if (stated := own and read_duration(own)) and stated != duration:
+        warn(
+            tr(
+                "{path} is the rain of {own}, but is judged as that of {duration}.",
+                path=path,
+                own=duration_label(stated),
+                duration=duration_label(duration),
+            )
+        )
 
 
 def _hazard(main: Product, values: Callable[[Cells], Array], classes: Classes) -> Product:
@@ -200,7 +239,7 @@ def _write(store: Store, products: list[Product], table: Rows | None, out: Path)
     folder, prefix = (out.parent, f"{out.stem}_") if is_tiff(out) else (out, "")
     names = [f"{prefix}{product.stem}.tif" for product in products]
     names[0] = out.name if is_tiff(out) else names[0]
-    store.protect(folder, names)
+    protect(folder, names)
     with staged_files(folder) as scratch:
         ranges = write_into(store, products, [scratch / name for name in names])
         if products[-1].stem == "hazard":
@@ -208,6 +247,9 @@ def _write(store: Store, products: list[Product], table: Rows | None, out: Path)
         if table is not None:
             table.save(scratch / f"{prefix}readings.csv")
         names += sorted({path.name for path in scratch.iterdir()} - set(names))
+    others = [prefix + name for name in _OPTIONAL_FILES if prefix + name not in names]
+    if stale := [name for name in others if (folder / name).exists()]:
+        warn(tr("Beside these results lie those of an earlier run: {names}.", names=some(stale)))
     if any(product.stem == "range" and found != (2, 2) for product, found in zip(products, ranges)):
         message = tr(
             "Some cells lie outside the calibrated return periods. They hold its limit, and {name} "
@@ -218,6 +260,7 @@ def _write(store: Store, products: list[Product], table: Rows | None, out: Path)
     return [folder / name for name in names]
 
 
+@keeping_inputs()
 def map_risk(
     atlas: Atlas | PathLike,
     duration: Duration,
@@ -264,6 +307,7 @@ def map_risk(
             with stage(0.0, 0.5):
                 table = _readings(store, rain, length, readings, value, read, storm)
         if storm is not None:
+            _check_storm(storm, length)
             products, values = _period_products(
                 store, rain, length, raster_values(store, storm), tr("the observed storm"), life_yr
             )

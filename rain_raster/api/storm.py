@@ -28,6 +28,7 @@ from ..storm import exports, patterns
 from ..storm.design import NoRain, Recipe, Storm
 from ..storm.reduction import choose_reduction
 from ..units import (
+    DAY,
     Duration,
     check_choice,
     check_range,
@@ -38,6 +39,8 @@ from ..units import (
 from .atlas import Atlas, store_of
 
 _MOST_SHEETS = 100
+_TO_KM = {"m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
+_TO_M = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _START = datetime.datetime(2000, 1, 1)
 _Basin = tuple[Storm, tuple[Footprint, Cells], Duration, dict[str, str]]
 
@@ -138,9 +141,16 @@ def _durations(
     if duration is not None:
         return [(parse_duration(duration), "")] * len(layer.geometries)
     found: list[tuple[Duration, str]] = []
-    for name, km, m in zip(
-        feature_names(layer), numbers_of(layer, length), numbers_of(layer, drop)
-    ):
+    lengths, drops = numbers_of(layer, length, _TO_KM), numbers_of(layer, drop, _TO_M)
+    for name, km, m in zip(feature_names(layer), lengths, drops):
+        if math.isnan(km + m):
+            raise RainRasterError(
+                tr(
+                    "Basin {name} has no channel length or no drop. Fill it in, or select the "
+                    "other basins.",
+                    name=name,
+                )
+            )
         check_range(tr("The channel length in km of {name}", name=name), km, 0.001, 2000)
         check_range(tr("The drop in m of {name}", name=name), m, 0.01, 9000)
         found.append(
@@ -172,9 +182,7 @@ def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
     if not storms:
         raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
     if failed:
-        warn(
-            tr("{count} basins were left out: {basins}.", count=len(failed), basins=some(failed, 4))
-        )
+        warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
     if partly := [f"{s.name} ({1 - s.covered:.1%})" for s in storms if s.covered < 0.9995]:
         warn(
             tr(
@@ -279,5 +287,14 @@ def design_storms(
                 )
             except NoRain as reason:
                 failed.append(f"{name} ({reason})")
+        if durations[0][0] == DAY and not (pmp or rain.sliding):
+            warn(
+                tr(
+                    "'day' is the fixed-hour daily reading. A 24-hour storm holds about "
+                    "{share:.0%} "
+                    "more: for that, ask for 24h.",
+                    share=rain.fixed_hour_factor - 1,
+                )
+            )
         _warn_of([basin[0] for basin in found], failed)
     return Storms(store, recipe, found, said.warnings)

@@ -22,7 +22,7 @@ from ..messages import advance, stage
 from ..parallel import map_ordered
 from ..units import Duration, duration_label, duration_slug, minutes
 from .rain import Cells, DesignRain
-from .store import Store
+from .store import Store, protect
 
 _FILES_AT_ONCE = 12
 
@@ -185,7 +185,7 @@ def write_products(store: Store, groups: Sequence[Sequence[Product]], out: PathL
             )
         endings = [product.stem.removeprefix(products[0].stem) for product in products]
         folder, names = out.parent, [f"{out.stem}{ending}{out.suffix}" for ending in endings]
-    store.protect(folder, names)
+    protect(folder, names)
     with stage(0.0, 1.0, tr("Writing rasters")), staged_files(folder) as scratch:
         write_into(store, products, [scratch / name for name in names])
     return [folder / name for name in names]

@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..gis.crs import transform
 from ..gis.rasters import cell_index
 from ..i18n import tr
+from ..messages import warn
 from ..pmp.factors import METHODS
 from ..rows import Rows
 from ..units import DAY, Duration, minutes
@@ -75,13 +76,22 @@ class PointRain:
             pmp = np.array(
                 [self.rain.pmp(self.cells, duration, method) for method in METHODS]
             ).T.tolist()
-            method, daily = self.rain.method(duration), self.rain.is_daily(duration)
+            daily, zones = self.rain.is_daily(duration), np.nan_to_num(self.cells["zone"]).tolist()
+            named = {zone: self.rain.method(duration, zone or np.nan) for zone in set(zones)}
             remarks = [self.remark(index, daily=daily) for index in range(len(tables))]
             for period in periods:
                 depths = self.rain.bounded_depth(self.cells, duration, period).T.tolist()
-                for table, depth, most, remark in zip(tables, depths, pmp, remarks):
+                for table, depth, most, remark, zone in zip(tables, depths, pmp, remarks, zones):
+                    if depth[0] > min(most):
+                        warn(
+                            tr(
+                                "The {period:g}-year depth exceeds a PMP. The two come from "
+                                "different models, so neither is a safe limit here.",
+                                period=period,
+                            )
+                        )
                     intensity = depth[0] * 60 / minutes(duration)
                     table.values.append(
-                        [duration, period, intensity, *depth, *most, method, remark]
+                        [duration, period, intensity, *depth, *most, named[zone], remark]
                     )
         return tables

@@ -246,16 +246,29 @@ class DesignRain:
         if minutes(duration) != 1440:
             self.check(duration)
 
-    def method(self, duration: Duration) -> str:
-        """Name the method behind a duration's depths."""
+    def _name_of(self, bases: list[BaseCurve]) -> str:
+        if len(bases) == 1:
+            return method_name(bases[0])
+        if self.blended:
+            return tr("blend of {count} base curves", count=len(bases))
+        return tr("nearest of {count} base curves", count=len(bases))
+
+    def method(self, duration: Duration, zone: float = math.nan) -> str:
+        """Name the method behind a duration's depths: everywhere, or in a cell of this ``zone``."""
+        stand_ins = [b for b in self.bases if b.model in DAILY_METHODS and b.lon is None]
+        recorded = [base for base in self.bases if base not in stand_ins]
         if self.is_daily(duration):
             name = tr("kriged daily maxima")
-        elif len(self.bases) == 1:
-            name = method_name(self.bases[0])
-        elif self.blended:
-            name = tr("blend of {count} base curves", count=len(self.bases))
+        elif not (stand_ins and recorded):
+            name = self._name_of(self.bases)
+        elif math.isnan(zone):
+            name = tr(
+                "{method}; beyond its reach, {other}",
+                method=self._name_of(recorded),
+                other=self._name_of(stand_ins),
+            )
         else:
-            name = tr("nearest of {count} base curves", count=len(self.bases))
+            name = self._name_of(stand_ins if self.bases[int(zone) - 1] in stand_ins else recorded)
         return name if self.growth is None else tr("{method}, regional GEV growth", method=name)
 
 

@@ -93,6 +93,14 @@ def is_atlas_file(name: str) -> bool:
     return name in _OTHER_FILES or (name.endswith(".tif") and name[:-4] in UNITS)
 
 
+def protect(folder: Path, names: list[str]) -> None:
+    """Refuse to write results over an atlas's own files."""
+    for name in filter(is_atlas_file, names if (folder / MANIFEST).exists() else ()):
+        raise RainRasterError(
+            tr("{path} is part of the atlas. Choose another name.", path=folder / name)
+        )
+
+
 def check_replaceable(folder: PathLike) -> None:
     """Refuse to build over anything but an atlas or an empty folder."""
     path = Path(folder)
@@ -165,15 +173,6 @@ class Store:
     def path(self, name: str) -> Path:
         """Return the file of one of the atlas's rasters."""
         return self.folder / f"{name}.tif"
-
-    def protect(self, folder: Path, names: list[str]) -> None:
-        """Refuse to write results over the atlas's own files."""
-        for name in filter(
-            is_atlas_file, names if folder.resolve() == self.folder.resolve() else ()
-        ):
-            raise RainRasterError(
-                tr("{path} is part of the atlas. Choose another name.", path=folder / name)
-            )
 
     def gauges(self) -> GaugeTable:
         """Return every gauge that the build saw."""

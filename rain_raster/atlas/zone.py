@@ -37,7 +37,7 @@ class Tolerances:
     def explain(self, failures: int) -> str:
         """Say which criteria a sum of the flags above stands for."""
         texts = {
-            BOUNDARY: tr("outside the boundary"),
+            BOUNDARY: tr("the cell's centre is outside the boundary"),
             DISTANCE: tr("more than {km:g} km from the base", km=self.distance_km),
             HEIGHT: tr("more than {m:g} m above or below the base", m=self.height_m),
             RAIN: tr("mean annual rain too unlike the base's"),

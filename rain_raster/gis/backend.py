@@ -111,8 +111,8 @@ class Backend(Protocol):
     def polygonise(self, path: Path) -> list[tuple[Geometry, int]]:
         """Return the regions of a raster of whole numbers, each with its value."""
 
-    def read_layer(self, path: Path) -> Layer:
-        """Read the first layer of a vector file."""
+    def read_layer(self, path: Path, name: str | None = None) -> Layer:
+        """Read a vector file's layer of this name, or its first."""
 
     def write_layer(self, path: Path, layer: Layer) -> None:
         """Write a new vector file in the format of its extension."""
@@ -141,6 +141,13 @@ def backend() -> Backend:
 
         _backend = RasterioBackend()
     return _backend
+
+
+def layer_options(path: Path, layer: Layer) -> dict[str, str]:
+    """Return GDAL's options for a new layer. A user's own ``fid`` field may hold repeats."""
+    if path.suffix.lower() == ".gpkg" and "fid" in map(str.lower, layer.columns):
+        return {"FID": "rr_fid"}
+    return {"ENCODING": "UTF-8"} if path.suffix.lower() == ".shp" else {}
 
 
 def unreadable(path: object, cause: object) -> RainRasterError:

@@ -19,6 +19,7 @@ from .backend import (
     Geometry,
     Layer,
     grid_of,
+    layer_options,
     unknown_crs,
     unreadable,
 )
@@ -124,6 +125,26 @@ def layer_of_frame(frame: Any, name: str) -> Layer:
     return Layer(name, crs, [str(column) for column in frame.columns], rows, geometries)
 
 
+def _read_frame(path: Path, layer: str | int) -> Any:
+    """Read a layer, keeping whole the integers that a blank would turn into rounded floats."""
+    import pyogrio
+
+    frame = pyogrio.read_dataframe(path, layer=layer, fid_as_index=True)
+    info = pyogrio.read_info(path, layer=layer)
+    for name, kind in zip(info["fields"], info["dtypes"]):
+        if kind.startswith(("int", "bool")) and frame[name].dtype.kind == "f":
+            filled = pyogrio.read_dataframe(
+                path,
+                layer=layer,
+                columns=[name],
+                read_geometry=False,
+                where='"{}" IS NOT NULL'.format(name.replace('"', '""')),
+                fid_as_index=True,
+            )
+            frame[name] = filled[name].astype(object).reindex(frame.index)
+    return frame.reset_index(drop=True)
+
+
 class RasterioBackend:
     """`Backend` on rasterio, geopandas, shapely, pyproj and python-calamine."""
 
@@ -166,26 +187,34 @@ class RasterioBackend:
             regions = rasterio.features.shapes(values, values != NODATA, transform=file.transform)
             return [(shape, int(value)) for shape, value in regions]
 
-    def read_layer(self, path: Path) -> Layer:
-        import geopandas
-
+    def read_layer(self, path: Path, name: str | None = None) -> Layer:
         try:
-            return layer_of_frame(geopandas.read_file(path, layer=0), str(path))
+            return layer_of_frame(_read_frame(path, name or 0), str(path))
         except (RuntimeError, ValueError) as error:
             raise unreadable(path, error) from error
 
     def write_layer(self, path: Path, layer: Layer) -> None:
         import geopandas
+        import pandas
         from shapely.geometry import shape
 
         shapes = [shape(geometry) if geometry else None for geometry in layer.geometries]
-        frame = geopandas.GeoDataFrame(
-            layer.rows, columns=layer.columns, geometry=shapes, crs=layer.crs
-        )
+        table = pandas.DataFrame(layer.rows, columns=layer.columns)
+        for index, name in enumerate(layer.columns):
+            kinds = {type(row[index]) for row in layer.rows} - {type(None)}
+            if kinds in ({int}, {bool}):
+                whole = "Int64" if kinds == {int} else "boolean"
+                table[name] = pandas.array([row[index] for row in layer.rows], whole)
+        frame = geopandas.GeoDataFrame(table, geometry=shapes, crs=layer.crs)
         try:
             # GeoPackage 1.4 makes QGIS 3.22 warn at every opening.
             options = {"VERSION": "1.2"} if path.suffix.lower() == ".gpkg" else {}
-            frame.to_file(path, layer=layer.name, dataset_options=options)
+            frame.to_file(
+                path,
+                layer=layer.name,
+                dataset_options=options,
+                layer_options=layer_options(path, layer),
+            )
         except (RuntimeError, ValueError) as error:
             raise OSError(str(error)) from error
 

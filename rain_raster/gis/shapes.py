@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import check_size, existing
 from ..i18n import tr
+from ..messages import some
+from ..overwriting import geopackage_layers
 from .backend import Geometry, Layer, backend
 from .crs import LONLAT, centre_of, check_units, equal_area_crs, transform, transform_line
 from .rasterio_backend import layer_of_frame
@@ -19,14 +22,32 @@ _LONGEST_EDGE_M = 2000.0
 
 
 def as_layer(source: Any) -> Layer:
-    """Return a path, a (Geo)DataFrame or a `Layer` as a layer."""
+    """Return a path, a (Geo)DataFrame or a `Layer` as a layer.
+
+    As in QGIS, ``file.gpkg|layername=roads`` names one of a file's layers.
+    """
     if isinstance(source, Layer):
         return source
     if hasattr(source, "columns"):
         return layer_of_frame(source, tr("the data frame"))
-    path = existing(source)
+    if not isinstance(source, (str, PathLike)):
+        raise RainRasterError(
+            tr("A {kind} is no layer. Give a file or a GeoDataFrame.", kind=type(source).__name__)
+        )
+    file, _, name = str(source).partition("|layername=")
+    path = existing(file)
     check_size(path, path.stat().st_size)
-    return backend().read_layer(path)
+    names = geopackage_layers(path)
+    if names and name not in names and (name or len(names) > 1):
+        raise RainRasterError(
+            tr(
+                '{path} holds the layers {names}. Choose one, as "{path}|layername={first}".',
+                path=path,
+                names=some(names, 12),
+                first=names[0],
+            )
+        )
+    return backend().read_layer(path, name or next(iter(names), None))
 
 
 def parts(geometry: Geometry | None, kind: str) -> Iterator[Any]:

@@ -7,6 +7,7 @@ library to Qt, and one mechanism serves the command line, the reports and the pl
 from __future__ import annotations
 
 import json
+import re
 import string
 from pathlib import Path
 
@@ -66,3 +67,29 @@ def tr(text: str, /, **values: object) -> str:
     """Translate a literal sentence, then fill in its named placeholders."""
     translated = _catalogue.get(text) or text
     return _Formatter().format(translated, **values) if values else translated
+
+
+def _reword(text: str, old: str, new: str) -> str | None:
+    """Return a text made from the template ``old`` as if it were made from ``new``."""
+    parts = list(string.Formatter().parse(old))
+    pattern = "".join(re.escape(words) + "(.*?)" * bool(name) for words, name, _, _ in parts)
+    if sum(len(words) for words, *_ in parts) < 12 or not text.startswith(parts[0][0]):
+        return None
+    if not (match := re.fullmatch(pattern, text, re.DOTALL)):
+        return None
+    values = dict(zip((name for _, name, _, _ in parts if name), match.groups()))
+    return "".join(
+        words + (values[name] if name else "")
+        for words, name, _, _ in string.Formatter().parse(new)
+    )
+
+
+def retranslated(texts: list[str]) -> list[str]:
+    """Return messages that were stored in any language, in the one in use where they are ours."""
+    if _language == "en":
+        others = [read_catalogue(_folders[0] / f"{code}.po") for code in LANGUAGES[1:]]
+        pairs = [(target, source) for other in others for source, target in other.items()]
+    else:
+        pairs = list(_catalogue.items())
+    pairs.sort(key=lambda pair: -len(pair[0]))
+    return [next(filter(None, (_reword(text, *pair) for pair in pairs)), text) for text in texts]

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..atlas.plan import tail_verdict
 from ..atlas.store import Store
+from ..atlas.zone import Anchor
 from ..gis.backend import backend
-from ..i18n import tr
+from ..i18n import retranslated, tr
 from ..idf.daily import expected_error, method_name
 from .variograms import model_name, trend_name
 
@@ -105,8 +106,10 @@ def zone_texts(store: Store) -> list[str]:
                 "Shorter durations need a base curve or a daily method."
             )
         ]
-    texts = [
-        tr("Method below a day: {method}.", method=rain.method(60.0)),
+    texts = [tr("Method below a day: {method}.", method=rain.method(60.0))]
+    if all(anchor == Anchor() for anchor in rain.zone.anchors):
+        return texts
+    texts.append(
         tr(
             "The zone covers {area:,.0f} km². A cell must lie inside the boundary, within {km:g} "
             "km "
@@ -117,9 +120,9 @@ def zone_texts(store: Store) -> list[str]:
             m=limits.height_m,
             mm=limits.annual_rain_mm,
             share=limits.annual_rain_share,
-        ),
-    ]
-    if skipped := store.manifest["zone"]["not_applied"]:
+        )
+    )
+    if skipped := retranslated(store.manifest["zone"]["not_applied"]):
         texts.append(
             tr("Criteria that could not be applied: {criteria}.", criteria="; ".join(skipped))
         )

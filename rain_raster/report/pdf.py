@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..atlas.algebra import Product
 from ..atlas.store import Store
 from ..gis.grid import Grid
-from ..i18n import tr
+from ..i18n import retranslated, tr
 from ..rows import cell_text
 from . import atlas_text as text
 from .axes import label
@@ -152,7 +152,8 @@ class PdfAtlas:
         self._paragraph(text.validation_text())
         self._table(*text.validation_table(store))
         self._validation_plots()
-        said = list(dict.fromkeys([*manifest["input_warnings"], *manifest["warnings"], *warnings]))
+        stored = retranslated([*manifest["input_warnings"], *manifest["warnings"]])
+        said = list(dict.fromkeys([*stored, *warnings]))
         if said:
             self._paragraph(tr("Warnings"), weight="bold")
         for warning in said:

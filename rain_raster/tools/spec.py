@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
 
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..overwriting import keeping_inputs
 from ..rows import Rows
 
 
@@ -102,7 +105,18 @@ class Tool:
     title: str
     summary: str
     options: Sequence[Option]
-    run: Callable[[Values], Outcome]
+    work: Callable[[Values], Outcome]
+
+    def run(self, values: Values) -> Outcome:
+        """Do the work, letting no result take the place of an input or of another result."""
+        named = (values.get(o.name) for o in self.options if o.kind.name.startswith("OUT_"))
+        paths = [Path(name).resolve() for name in named if name]
+        if twice := [path for path in paths if paths.count(path) > 1]:
+            raise RainRasterError(
+                tr("{path} is named for two results. Give each its own name.", path=twice[0])
+            )
+        with keeping_inputs():
+            return self.work(values)
 
     def is_several(self, values: Values) -> bool:
         """Tell whether these values ask for several results, which then need a folder."""

@@ -147,3 +147,16 @@ def test_ceara_builds_as_it_stands(build):
     assert (gauges["reason"][gauges["verdict"] == "rejected"] != "").all()
     assert atlas.metadata["fields"]["mean_ln"]["validation"]["rmse"] < 0.1
     assert 50 < band(atlas.folder / "mean.tif").min() < band(atlas.folder / "mean.tif").max() < 140
+
+
+def test_a_point_names_the_method_that_serves_it(build):
+    atlas, _ = build(
+        network(),
+        settings={"tolerances": rr.Tolerances(distance_km=20)},
+        bases=SAMPLE / "san_miguel.json",
+        daily_method="dyck-peschke",
+    )
+    with heard():
+        near, far = (atlas.query(lon, -26.8, duration=60)["method"][0] for lon in (-65.2, -64.85))
+    assert "San Miguel" in near and "Peschke" not in near
+    assert "Peschke" in far and "San Miguel" not in far

@@ -177,3 +177,27 @@ def test_an_asset_gets_the_period_of_its_design_intensity(demo):
         rows = rr.overlay(demo, assets, duration=30, design_intensity_mm_h="i")
     assert rows["rr_t_text"] == ["17", "> 200", "", "", ""]
     assert rows["rr_t_yr"][0] == pytest.approx(17, rel=1e-4) and np.isnan(rows["rr_t_yr"][1:]).all()
+
+
+def test_overlay_does_not_take_a_limit_for_a_number(demo, tmp_path):
+    basins = SAMPLE / "basins.geojson"
+    with heard() as warnings:
+        rr.map_risk(demo, 60, tmp_path, depth_mm=200, life_yr=50, change_factor=1.1)
+        rows = rr.overlay(demo, basins, raster=tmp_path / "return_period.tif")
+        chances = rr.overlay(demo, basins, raster=tmp_path / "probability.tif")
+    assert set(rows["rr_beyond"]) == {"> 200"} and set(chances["rr_beyond"]) == {"< 22.17"}
+    assert np.isnan(rows["rr_mean"] + rows["rr_max"] + chances["rr_max"]).all()
+    assert set(rows["rr_change"]) == {1.1} and any("rr_beyond" in text for text in warnings)
+    for more, words in (({"classes": [100, 500]}, "held"), ({"change_factor": 1.3}, "factor")):
+        with pytest.raises(rr.RainRasterError, match=words):
+            rr.overlay(demo, basins, raster=tmp_path / "return_period.tif", **more)
+
+
+def test_a_storm_raster_is_held_to_its_tags(demo, tmp_path):
+    demo.intensity(60, 100, tmp_path / "i.tif")
+    with pytest.raises(rr.RainRasterError, match="is in mm/h"):
+        rr.map_risk(demo, 60, tmp_path / "r", storm=tmp_path / "i.tif")
+    demo.intensity(60, 100, tmp_path / "d.tif", depth=True)
+    with heard() as warnings:
+        rr.map_risk(demo, 180, tmp_path / "r", storm=tmp_path / "d.tif")
+    assert "is the rain of 1 h" in warnings[0]

@@ -300,3 +300,13 @@ def test_the_sheet_can_be_checked_by_hand(run, demo, tmp_path):
         sum(float(row["depth_mm"]) for row in read_csv(tmp_path / "s.csv")), rel=2e-4
     )
     assert "<b>" not in html
+
+
+def test_kirpich_reads_the_unit_in_a_field_name(demo):
+    basins = geopandas.read_file(SAMPLE / "basins.geojson").assign(length_mi=5, drop_ft=300)
+    with heard():
+        storms = rr.design_storms(
+            demo, basins, length_km="length_mi", drop_m="drop_ft", return_period_yr=25
+        )
+    in_feet = 0.0078 * (5 * 5280) ** 0.77 * (300 / (5 * 5280)) ** -0.385  # Kirpich's own form
+    assert storms[0].duration_min == pytest.approx(in_feet, abs=1)

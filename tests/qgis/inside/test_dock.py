@@ -81,7 +81,7 @@ def test_picking_draws_one_raster(dock):
 
 def test_a_drawn_basin_gives_its_storm_at_once(dock, monkeypatch, tmp_path):
     panel = dock.basin
-    dock.tabs.setCurrentWidget(panel)
+    dock.tabs.setCurrentWidget(panel.parent().parent())
     press(panel.draw)
     for corner in (
         (-65.1, -26.8),

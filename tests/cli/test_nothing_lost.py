@@ -1,0 +1,89 @@
+"""A result never takes the place of an input, and never changes the user's own data."""
+
+import json
+import shutil
+
+import geopandas
+import pytest
+from support import SAMPLE, heard, read_csv
+
+import rain_raster as rr
+
+BASINS = SAMPLE / "basins.geojson"
+EVENT = ("--duration", "1h", "--return-period", 25)
+
+
+@pytest.fixture
+def project(tmp_path):
+    for name in ("basins", "culverts"):
+        geopandas.read_file(SAMPLE / f"{name}.geojson").to_file(tmp_path / "p.gpkg", layer=name)
+    return tmp_path / "p.gpkg"
+
+
+def refused(run, path, words, *arguments):
+    before = path.read_bytes()
+    status, _, said = run(*arguments)
+    return status == 1 and words in said and path.read_bytes() == before
+
+
+def test_a_geopackage_keeps_its_other_layers(run, demo, project):
+    overlay = ("overlay", demo.folder, "--layer", BASINS, *EVENT, "--out", project)
+    assert refused(run, project, "basins, culverts", *overlay)
+
+
+def test_a_swmm_model_is_not_replaced_by_its_rain(run, demo, tmp_path):
+    storm = ("storm", demo.folder, "--basin", BASINS, *EVENT, "--out", tmp_path / "m.inp")
+    assert run(*storm)[0] == run(*storm)[0] == 0
+    (tmp_path / "m.inp").write_text("[CONDUITS]\nC1 A B 100\n")
+    assert refused(run, tmp_path / "m.inp", "[CONDUITS]", *storm)
+
+
+def test_inputs_and_atlases_are_kept(run, demo, tmp_path):
+    points = tmp_path / "points.csv"
+    points.write_text("name,lon,lat,design\na,-65.2,-26.8,5\n")
+    query = ("query", demo.folder, "--points", points, "--out", points)
+    assert refused(run, points, "one of the inputs", *query)
+    dem = tmp_path / "dem.tif"
+    shutil.copy(SAMPLE / "elevation.tif", dem)
+    krige = ("krige", SAMPLE / "gauges.csv", "--value", "mean_mm", "--cell-size", 9000)
+    assert refused(run, dem, "one of the inputs", *krige, "--dem", dem, "--out", dem)
+    field = demo.folder / "mean_ln.tif"
+    assert refused(run, field, "part of the atlas", *krige, "--out", field)
+    storm = ("storm", demo.folder, "--basin", BASINS, *EVENT)
+    assert refused(run, points, "two results", *storm, "--out", points, "--summary", points)
+
+
+@pytest.mark.parametrize(("command", "name"), [("query", "q.xlsx"), ("intensity", "i.png")])
+def test_a_name_must_suit_its_format(run, demo, tmp_path, command, name):
+    place = ("--at", -65.2, -26.8) if command == "query" else ()
+    assert run(command, demo.folder, *place, *EVENT, "--out", tmp_path / name)[0] == 1
+    assert not list(tmp_path.iterdir())
+
+
+def test_one_of_several_layers_must_be_named(demo, project):
+    event = {"duration": 60, "return_period_yr": 25}
+    with pytest.raises(rr.RainRasterError, match="layername=basins"):
+        rr.overlay(demo, project, **event)
+    with heard():
+        rows = rr.overlay(demo, f"{project}|layername=culverts", **event)
+        points = demo.query_points(project, read=rr.ReadOptions(sheet="culverts"), **event)
+    assert rows["rr_max"] == pytest.approx(points["intensity_mm_h"], nan_ok=True)
+
+
+@pytest.mark.parametrize("ending", [".gpkg", ".geojson"])
+def test_overlay_keeps_long_identifiers_and_repeated_fids(demo, tmp_path, ending):
+    point = {"type": "Point", "coordinates": [-65.2, -26.8]}
+    fields = [
+        {"fid": 1, "asset": 20240101000000123, "lined": True},
+        {"fid": 1, "asset": None, "lined": None},
+    ]
+    features = [{"type": "Feature", "geometry": point, "properties": each} for each in fields]
+    source, out = tmp_path / "a.geojson", tmp_path / f"b{ending}"
+    source.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    rr.overlay(demo, source, out, duration=60, return_period_yr=25)
+    again = rr.overlay(demo, out, tmp_path / "c.csv", duration=60, return_period_yr=100)
+    assert list(again.columns) == ["fid", "asset", "lined", "rr_mean", "rr_max", "rr_covered"]
+    assert [(r["asset"], r["lined"]) for r in read_csv(tmp_path / "c.csv")] == [
+        ("20240101000000123", "True"),
+        ("", ""),
+    ]
