@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import compileall
 import tempfile
 from pathlib import Path
 
-from measure import DATA, SAMPLE, rain_raster, show
+from measure import DATA, ROOT, SAMPLE, rain_raster, show
+
+
+def _network(folder: Path) -> tuple[object, ...]:
+    stations, dem = folder / "stations.csv", folder / "dem.tif"
+    return folder / "annual_maxima.csv", "--stations", stations, "--dem", dem
 
 
 def _sample(work: Path) -> None:
@@ -52,14 +58,14 @@ def _sample(work: Path) -> None:
 
 def _ceara(work: Path) -> None:
     folder = DATA / "ceara"
-    inputs = (
-        folder / "annual_maxima.csv",
-        "--stations",
-        folder / "stations.csv",
-        "--dem",
-        folder / "dem.tif",
+    atlas = (
+        "atlas",
+        *_network(folder),
+        "--daily-method",
+        "cordoba-ratios",
+        "--out",
+        work / "ceara",
     )
-    atlas = ("atlas", *inputs, "--daily-method", "cordoba-ratios", "--out", work / "ceara")
     show("`atlas`, Ceará", rain_raster(*atlas, repeats=3), "20 s, 500 MB")
     maxima = ("maxima", "--out", work / "m.csv")
     show(
@@ -91,16 +97,9 @@ def _ceara(work: Path) -> None:
 
 def _australia(work: Path) -> None:
     folder, atlas = DATA / "australia", work / "australia"
-    inputs = (
-        folder / "annual_maxima.csv",
-        "--stations",
-        folder / "stations.csv",
-        "--dem",
-        folder / "dem.tif",
-    )
     show(
         "`atlas`, Australia at 1 km",
-        rain_raster("atlas", *inputs, "--out", atlas),
+        rain_raster("atlas", *_network(folder), "--out", atlas),
         "300 s, 2,000 MB",
     )
     raster = (
@@ -119,6 +118,7 @@ def _australia(work: Path) -> None:
 
 def main() -> None:
     """Print a Markdown table."""
+    compileall.compile_dir(ROOT / "rain_raster", quiet=1)  # as installing it does
     print("| Command | Time | Peak memory | Budget |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as work:
         _sample(Path(work))

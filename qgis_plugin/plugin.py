@@ -66,7 +66,9 @@ class RainRasterPlugin:
             self._locks.replaced.connect(self.dock.refresh)
             iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
             width = 70 * self.dock.fontMetrics().averageCharWidth()  # room for the whole table
-            iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
+            window = iface.mainWindow()
+            window.resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
+            window.resizeDocks([self.dock], [window.height()], Qt.Orientation.Vertical)
         self.dock.show()
         self.dock.raise_()
         return self.dock

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..arrays import Array
 from ..atlas.gauges import screen_network
 from ..errors import RainRasterError
 from ..files import PathLike
@@ -89,6 +90,24 @@ def _report(page: Page, tables: dict[str, Rows], figure: Any) -> None:
     page.rows(tables["gauges"])
 
 
+def _gauge_table(samples: dict[str, Array], network: NetworkFactors, model: PmpModel) -> Rows:
+    columns: dict[str, Any] = {
+        "station": list(samples),
+        "years": [len(sample) for sample in samples.values()],
+        "mean_correction": network.corrections[:, 0],
+        "sd_correction": network.corrections[:, 1],
+        "mean_24h_mm": network.mean_mm,
+        "sd_24h_mm": network.sd_mm,
+        "observed_factor": network.factor,
+        **{
+            f"pmp_{m}_mm": network.mean_mm
+            + model.factor(m, network.mean_mm, network.sd_mm) * network.sd_mm
+            for m in ("hershfield", "synthetic")
+        },
+    }
+    return Rows(list(columns), list(zip(*columns.values())))
+
+
 def study_pmp(
     records: Any,
     out: PathLike | None = None,
@@ -132,22 +151,8 @@ def study_pmp(
     for index, name in enumerate(DISTRIBUTIONS):
         with stage(0.3 + 0.2 * index, 0.5 + 0.2 * index, tr("Drawing synthetic series")):
             experiments.append(run_experiment(name, seed=seed))
-    columns = {
-        "station": names,
-        "years": [len(sample) for sample in samples.values()],
-        "mean_correction": network.corrections[:, 0],
-        "sd_correction": network.corrections[:, 1],
-        "mean_24h_mm": network.mean_mm,
-        "sd_24h_mm": network.sd_mm,
-        "observed_factor": network.factor,
-        **{
-            f"pmp_{m}_mm": network.mean_mm
-            + model.factor(m, network.mean_mm, network.sd_mm) * network.sd_mm
-            for m in ("hershfield", "synthetic")
-        },
-    }
     tables = {
-        "gauges": Rows(list(columns), list(zip(*columns.values()))),
+        "gauges": _gauge_table(samples, network, model),
         "envelopes": Rows(
             ["phi_0", "k", "through", "gap"],
             [[e.phi_0, e.k, " – ".join(names[i] for i in e.through), e.gap] for e in found],

@@ -43,7 +43,9 @@ class Cells:
 
     def take(self, where: Array) -> Cells:
         """Return some of the cells."""
-        return Cells(lambda name: self[name][where])
+        whole = Cells(self._fetch)  # not self: a cycle through `bases` would keep each tile alive
+        whole._fields = self._fields
+        return Cells(lambda name: whole[name][where])
 
 
 def _part(value: Any, where: Array) -> Any:

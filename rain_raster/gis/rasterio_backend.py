@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -109,6 +111,17 @@ def _transformer(source: str, target: str) -> Any:
         raise unknown_crs(source) from error
 
 
+def _transform_one(x: list[float], y: list[float], source: str, target: str) -> Any:
+    """Spare a query the loading of pyproj, which is a fifth of its time."""
+    if "pyproj" not in sys.modules:
+        from rasterio._err import CPLE_BaseError
+        from rasterio.warp import transform
+
+        with suppress(CPLE_BaseError, ValueError):  # pyproj then says what is wrong
+            return transform(source, target, x, y)
+    return _transformer(source, target).transform(x, y)
+
+
 def layer_of_frame(frame: Any, name: str) -> Layer:
     """Copy a DataFrame or GeoDataFrame, with its index if that has a name or holds dates."""
     if any(frame.index.names) or getattr(frame.index, "inferred_type", "") == "datetime64":
@@ -161,9 +174,10 @@ class RasterioBackend:
         return CrsInfo(parsed.to_wkt(), parsed.name, parsed.is_geographic, factor)
 
     def transform(self, x: Array, y: Array, source: str, target: str) -> tuple[Array, Array]:
-        # pyproj treats an array of one element as a scalar, which numpy deprecates.
-        points = (x, y) if len(x) > 1 else (x.tolist(), y.tolist())
-        new_x, new_y = _transformer(source, target).transform(*points)
+        if len(x) > 1:
+            new_x, new_y = _transformer(source, target).transform(x, y)
+        else:
+            new_x, new_y = _transform_one(x.tolist(), y.tolist(), source, target)
         return np.asarray(new_x, float), np.asarray(new_y, float)
 
     def open_raster(self, path: Path) -> _Reader:

@@ -1,4 +1,5 @@
 import json
+import weakref
 from dataclasses import replace
 
 import geopandas
@@ -10,6 +11,7 @@ from scipy import stats
 from support import DATA, SAMPLE, band, heard, maxima_of, needs_data, network, write_raster
 
 import rain_raster as rr
+from rain_raster.api.atlas import store_of
 from rain_raster.idf.basefile import read_curves
 
 BASE = read_curves(SAMPLE / "san_miguel.json")[0]
@@ -160,3 +162,12 @@ def test_a_point_names_the_method_that_serves_it(build):
         near, far = (atlas.query(lon, -26.8, duration=60)["method"][0] for lon in (-65.2, -64.85))
     assert "San Miguel" in near and "Peschke" not in near
     assert "Peschke" in far and "San Miguel" not in far
+
+
+def test_a_tile_is_freed_without_the_garbage_collector(demo):
+    store = store_of(demo)
+    cells = store.cells_in(store.grid.tiles()[0])
+    store.rain().depth(cells, 60.0, 100)
+    field = weakref.ref(cells["mean_ln"])
+    del cells
+    assert field() is None
