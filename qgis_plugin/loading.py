@@ -165,9 +165,11 @@ def settle(layer: Any, entry: Entry, project: Any) -> None:
     node = group.insertLayer(sum(rank < entry.rank for rank in ranks), layer)
     node.setCustomProperty(OURS, entry.rank)
     node.setItemVisibilityChecked(entry.visible)
-    node.setExpanded(entry.visible)
     if stray is not None:
         stray.parent().removeChildNode(stray)
+    for each in (group, *group.children()):
+        for state in (False, True):  # the panel follows a change, and misses a node's first state
+            each.setExpanded(each.itemVisibilityChecked() == state)
 
 
 def load(entries: list[Entry]) -> list[Any]:
