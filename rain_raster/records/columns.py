@@ -11,7 +11,7 @@ from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import some
 from ..units import DAY, Duration, minutes, read_duration
-from .cells import is_missing, is_value, plain
+from .cells import is_missing, is_value, plain, read_number
 from .headings import duration_of, is_only_rain, role_of
 from .table import Table
 
@@ -71,7 +71,7 @@ def keep_rain_rows(table: Table) -> None:
 
 def _is_rain_series(table: Table, column: int) -> bool:
     cells = [cell for cell in table.texts(column)[:3000] if not is_missing(cell)]
-    dry = sum(bool(re.fullmatch(r"0([.,]0*)?", cell)) for cell in cells)
+    dry = sum(read_number(cell.replace(",", "."), ".") == 0 for cell in cells)
     return dry > 0.1 * len(cells) and len(set(cells)) > 10 and _holds_values(table, column)
 
 

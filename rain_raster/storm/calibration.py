@@ -63,7 +63,8 @@ def largest_storms(
     for row in rain:
         np.maximum(peak, Series(0, 1, row.astype(float)).window_sums(steps), out=peak)
     edge = max(1, steps // 10)
-    while count and peak[start := int(np.argmax(peak))] > 0:
+    while count and peak.max() > 0:
+        start = int(np.argmax(peak))
         peak[max(start - gap - steps + 1, 0) : start + gap + steps] = 0
         window = rain[:, start : start + steps]
         depth = window.sum(axis=1, dtype=float)
