@@ -9,17 +9,20 @@ import numpy as np
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
-from ..messages import some
+from ..messages import some, warn
 from ..units import DAY, Duration, minutes, read_duration
 from .cells import is_missing, is_value, plain, read_number
-from .headings import duration_of, is_only_rain, role_of
+from .headings import duration_of, gauge_name, is_only_rain, role_of, unit_of
 from .table import Table
 
 _USUAL_HOURS = {1, 2, 3, 4, 6, 8, 12, 18, 24, 48, 72}
 _USUAL_MINUTES = {5, 10, 15, 20, 25, 30, 40, 45, 50, 90} | {60 * hours for hours in _USUAL_HOURS}
 
 
-_COUNTERS_AND_SUMS = re.compile(r"total|suma?|soma|n|no|nro|num|numero|orden|rank|item|record")
+_DERIVED = re.compile(
+    r"total|suma?|soma|max(im[ao]|imum)?|n|no|nro|num|numero|orden|rank|item|record|(log|ln) .*"
+)
+"""Headings of counters and of figures worked out from the other columns."""
 
 
 def _holds_values(table: Table, column: int) -> bool:
@@ -52,14 +55,18 @@ def value_column(table: Table, value: str | int | None) -> int:
 def keep_rain_rows(table: Table) -> None:
     """Leave out the other variables of a table that has a row for each."""
     column = table.find("variable")
-    if column is None or len(kinds := set(table.texts(column)) - {""}) < 2:
+    if column is None or not (kinds := set(table.texts(column)) - {""}):
         return
-    rain = sorted(kind for kind in kinds if role_of(kind) == ("depth", 1))
+    roles = {kind: (role_of(kind) or ("",))[0] for kind in kinds}
+    rain = [kind for kind in kinds if roles[kind] == "depth" and is_only_rain(kind)]
+    rain = rain or [kind for kind in kinds if roles[kind] == "depth" and "depth" not in plain(kind)]
+    if len(kinds) == 1 and "weather" not in roles.values():
+        return
     if len(rain) != 1:
         raise RainRasterError(
             tr(
-                "{name}: column '{column}' lists several variables ({kinds}). Keep the rows of "
-                "the rain alone.",
+                "{name}: column '{column}' lists {kinds}, and the rain is not clear among them. "
+                "Keep the rows of the rain alone.",
                 name=table.name,
                 column=table.label(column),
                 kinds=some(sorted(kinds)),
@@ -75,6 +82,11 @@ def _is_rain_series(table: Table, column: int) -> bool:
     return dry > 0.1 * len(cells) and len(set(cells)) > 10 and _holds_values(table, column)
 
 
+def _is_place_name(heading: str) -> bool:
+    worded = re.search(r"\w (de|del|da|do) [a-z]", plain(heading))
+    return bool(worded) and not is_only_rain(heading) and unit_of(heading) is None
+
+
 def reclaim_gauges(table: Table) -> None:
     """Give back to a series the gauges whose names, such as Cota or Norte, read as headings."""
     if table.find("station") is not None or "depth" in table.options.columns:
@@ -82,7 +94,7 @@ def reclaim_gauges(table: Table) -> None:
     roles = {column: role[0] for column, role in enumerate(table.roles) if role and role[1] >= 0}
     doubtful = [column for column, role in roles.items() if role in ("lon", "lat", "elevation")]
     worded = [column for column, role in roles.items() if role in ("depth", "weather")]
-    if worded and not any(is_only_rain(table.headings[column]) for column in worded):
+    if worded and all(_is_place_name(table.headings[column]) for column in worded):
         unnamed = [column for column in free_columns(table) if column not in roles]
         if sum(_is_rain_series(table, column) for column in unnamed[:6]) > 1:
             doubtful += worded
@@ -93,21 +105,32 @@ def reclaim_gauges(table: Table) -> None:
 
 def prefer_maxima(table: Table) -> None:
     """Of a year's several figures, such as its total and its wet days, choose the maximum."""
-    if "depth" in table.options.columns:
+    if {("depth", -1), ("depth", 0)} & set(table.roles):
         return
+    words = {column: plain(table.headings[column]) for column in free_columns(table)}
     said = [
         column
-        for column in free_columns(table)
-        if is_only_rain(table.headings[column])
-        and re.search(r"max|\b(24|pmda?)\b", plain(table.headings[column]))
+        for column, text in words.items()
+        if is_only_rain(text)
+        and "intensi" not in text
+        and re.search(r"max|\b(24 h\w*|pmda?)\b|^p 24\b", text)
     ]
-    if len(said) == 1:
+    others = {column: text for column, text in words.items() if column not in said}
+    if len(said) == 1 and all(
+        _DERIVED.fullmatch(text) or (table.roles[column] and not re.search(r"\d", text))
+        for column, text in others.items()
+    ):
         table.roles[said[0]] = ("depth", -1)
 
 
 def rain_columns(table: Table) -> dict[str | None, int]:
     """Return the one column of rain under None, or the column of each gauge under its name."""
     named, free = table.candidates("depth"), free_columns(table)
+    sums = [column for column in named if "cumul" in plain(table.headings[column])]
+    if 0 < len(sums) < len(named):
+        for column in sums:
+            table.roles[column] = ("other", 0)
+        return rain_columns(table)
     by_row = table.find("station") is not None or table.find("name") is not None
     weather = bool(table.candidates("weather"))
     weak = bool(named) and table.roles[named[0]] == ("depth", 2) and len(free) > 1
@@ -124,11 +147,31 @@ def rain_columns(table: Table) -> dict[str | None, int]:
         table.remark(f"depth = '{table.label(free[0])}'")
         return {None: free[0]}
     table.remark(tr("a column a gauge"))
-    sums = [c for c in free if _COUNTERS_AND_SUMS.fullmatch(plain(table.headings[c]))]
-    if 0 < len(sums) < len(free):
-        table.remark(tr("not used: {columns}", columns=some(list(map(table.label, sums)))))
-        free = [column for column in free if column not in sums]
-    names = [re.sub(r"\s*[(\[]?\bmm[)\]]?$|_mm$", "", table.headings[column]) for column in free]
+    return _gauge_columns(table, free)
+
+
+def _gauge_columns(table: Table, free: list[int]) -> dict[str | None, int]:
+    """Return each gauge's column, warning of varying numbers under headings that mean more."""
+    derived = [column for column in free if _DERIVED.fullmatch(plain(table.headings[column]))]
+    if 0 < len(derived) < len(free):
+        table.remark(tr("not used: {columns}", columns=some(list(map(table.label, derived)))))
+        free = [column for column in free if column not in derived]
+    doubtful = [
+        table.label(column)
+        for column, role in enumerate(table.roles)
+        if role and role[0] in ("lon", "lat", "elevation", "mean", "other")
+        if _holds_values(table, column) and len(set(table.texts(column))) > 2
+    ]
+    if doubtful:
+        warn(
+            tr(
+                "{name}: the columns {columns} were not taken as gauges, since their headings "
+                "mean something else. If they are gauges, rename them.",
+                name=table.name,
+                columns=some(doubtful),
+            )
+        )
+    names = [gauge_name(table.headings[column]) for column in free]
     if len(set(names)) < len(names):
         raise table.lacks("depth")
     return dict(zip(names, free))

@@ -24,7 +24,7 @@ _MEAN = r"(mean|media|promedio|average|avg|mu)"
 _SD = r"(sd|s|std|stdev|st dev|std dev|sigma|standard deviation|(desvio|desviacion|desv)( \w+)?)"
 _LOG = r"(ln|log|logs|logaritmos)"
 _ANGLE = (
-    r"( (deg|degrees|grados|graus|dd|dms|gms|dec|decimal|wgs 84"
+    r"( (d|g|deg|degrees|grados|graus|dd|dms|gms|dec|decimal|wgs 84"
     r"|[nsewoxy]|sur|sul|south|oeste|west|north|norte|east|este))*"
 )
 
@@ -89,8 +89,9 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
         r"(data )?(value|valor|p|h|i|max|maxima?o?|maximum|annual max\w*)( .*)?|mm|altura mm",
     ),
     "weather": (
-        r".*\b(temp\w*|t ?(max|min|med|mean|avg)|hum\w*|umidade|rh|hr|wind|vi?ento|snow|evap\w*"
-        r"|pres\w*|rad\w*|caudal|flow|vazao)\b.*",
+        r".*\b(temp(eratur|m)\w*|temp|t ?(max|min|med|mean|avg)|hum(id\w*|edad|rel)?|umidade|rh|hr"
+        r"|wind|vi?ento|snow|evap\w*|pres(s|sure|ion|sao|max|min)?|rad(ia\w+)?|caudal|flow|vazao"
+        r"|runoff)\b.*",
     ),
 }
 _ORDER = [role for role in _PATTERNS if role != "weather"]
@@ -112,11 +113,17 @@ def role_of(heading: str) -> tuple[str, int] | None:
 
 
 def is_only_rain(heading: str) -> bool:
-    """Tell a heading such as "Lluvia máx. (mm)" from a place such as "Lluvia de Oro"."""
+    """Tell a heading such as "Lluvia máx. (mm)" from "Lluvia de Oro" or "Water depth"."""
     filler = (
-        r"p|max|maxim[aou]m?|24|h|hs|hrs?|horas|hours?|mm|daily|diaria|annual|anual|de|en|em|in"
+        r"p|max|maxim[aou]m?|24|h|hs|hrs?|horas|hours?|mm|cm|in"
+        r"|daily|diaria|annual|anual|total|amount|altura|de|del|en|em|dia"
     )
     return all(re.fullmatch(f"{_RAIN}|{filler}", word) for word in plain(heading).split())
+
+
+def gauge_name(heading: str) -> str:
+    """Return the gauge that heads a column, without the unit."""
+    return re.sub(r"\s*[(\[]?\bmm[)\]]?$|_mm$", "", heading)
 
 
 def day_of(heading: str) -> int | None:

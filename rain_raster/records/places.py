@@ -17,7 +17,7 @@ from ..i18n import tr
 from ..limits import MAX_GAUGES
 from ..messages import warn
 from .cells import plain, read_degrees, read_number
-from .headings import role_of
+from .headings import gauge_name, role_of
 from .options import ReadOptions
 from .table import Table, read_one
 
@@ -43,6 +43,27 @@ class Place:
         return math.isfinite(self.lon) and math.isfinite(self.lat)
 
 
+def _with_parts(table: Table, column: int, degrees: Array) -> Array:
+    """Add the minutes, seconds and hemisphere that stand in the next columns."""
+    negative = np.array([text.startswith(("-", "−")) for text in table.texts(column)])
+    angles, following = np.abs(degrees), list(range(column + 1, len(table.headings)))
+    for words, parts in _PARTS_OF_A_DEGREE if not np.nan_to_num(degrees % 1).any() else ():
+        heading = table.headings[following[0]] if following else ""
+        if not re.search(words, plain(heading) or heading):
+            break
+        part = np.nan_to_num(np.abs(table.numbers(following.pop(0))))
+        if part.max() > 60:
+            return degrees
+        table.remark(f"+ '{heading}'")
+        angles = angles + part / parts
+    letters = [text.upper() for text in table.texts(following[0])] if following else []
+    if any(letters) and set(letters) <= {"", "N", "S", "E", "W", "O"}:
+        heading = plain(table.headings[following[0]])
+        if re.search(r"^$|hem|\b(lat|lon)|^(n ?s|e ?[wo])$", heading):
+            return np.where(negative | np.isin(letters, ("S", "W", "O")), -angles, angles)
+    return np.where(negative | (degrees < 0), -angles, angles)
+
+
 def _angles(table: Table, column: int) -> Array:
     def read(text: str) -> float | None:
         if table.is_blank(text):
@@ -51,13 +72,7 @@ def _angles(table: Table, column: int) -> Array:
         return (read_number(text, ".") or read_number(text, ",")) if angle is None else angle
 
     angles = table.convert(column, read, tr("a coordinate"))
-    sign = np.where([text.startswith(("-", "−")) for text in table.texts(column)], -1, 1)
-    for part, (words, parts) in enumerate(_PARTS_OF_A_DEGREE, column + 1):
-        heading = table.headings[part] if part < len(table.headings) else ""
-        if not re.search(words, plain(heading) or heading):
-            break
-        table.remark(f"+ '{heading}'")
-        angles = angles + sign * np.abs(np.nan_to_num(table.numbers(part))) / parts
+    angles = _with_parts(table, column, angles)
     if _NEGATIVE.search(plain(table.headings[column])) and not (angles < 0).any():
         return -angles
     return angles
@@ -106,13 +121,16 @@ def to_lonlat(x: Array, y: Array, crs: str) -> tuple[Array, Array]:
     return np.where(unset, 0.0, np.where(lon > 180, lon - 360, lon)), np.where(unset, 0.0, lat)
 
 
+def _metres_per_unit(heading: str) -> float:
+    return 0.3048 if re.search(r"\b(ft|feet|pies)\b", plain(heading)) else 1.0
+
+
 def heights(table: Table) -> Array:
     """Return each row's height in metres, NaN where unknown."""
     column = table.use("elevation")
     if column is None:
         return np.full(len(table), np.nan)
-    feet = re.search(r"\b(ft|feet|pies)\b", plain(table.headings[column]))
-    return table.numbers(column) * (0.3048 if feet else 1.0)
+    return table.numbers(column) * _metres_per_unit(table.headings[column])
 
 
 def _placed_rows(table: Table, x: Array, y: Array, owner: Array) -> Array:
@@ -167,7 +185,8 @@ def title_place(table: Table) -> tuple[str | None, Place]:
         angle = read_degrees(value.rstrip("°º "))
         south_or_west = _NEGATIVE.search(plain(label))
         angles.append(math.nan if angle is None else -abs(angle) if south_or_west else angle)
-    place = Place(angles[0], angles[1], _height(found.get("elevation", ("", ""))[1]))
+    label, height = found.get("elevation", ("", ""))
+    place = Place(angles[0], angles[1], _height(height) * _metres_per_unit(label))
     if place.known:
         table.remark(tr("place from the title rows"))
         if min(angles) > 0:
@@ -196,8 +215,12 @@ def column_places(table: Table) -> dict[str, Place]:
     check_units(table.name, x, y, crs)
     table.remark(tr("places from the rows under the names"))
     lon, lat = to_lonlat(x, y, crs)
-    height = map(_height, rows.get("elevation", [""] * len(x)))
-    return dict(zip(table.headings, map(Place, lon.tolist(), lat.tolist(), height)))
+    if not ((x < 0) | (y < 0)).any():
+        _warn_if_unsigned(rows["lon"][1], rows["lat"][1])
+    texts = rows.get("elevation", [""] * len(x))
+    height = [_height(text) * _metres_per_unit(texts[0]) for text in texts]
+    places = map(Place, lon.tolist(), lat.tolist(), height)
+    return dict(zip(map(gauge_name, table.headings), places))
 
 
 def id_key(station: str) -> str:

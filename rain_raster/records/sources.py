@@ -201,7 +201,7 @@ def source_name(source: Any) -> str:
 
 def read_sheets(source: Any, options: ReadOptions) -> Iterator[Sheet]:
     """Yield the sheets of a file, folder, zip, (Geo)DataFrame or `Layer`."""
-    if hasattr(source, "columns"):
+    if hasattr(source, "columns") or "|layername=" in str(source):
         yield _layer_sheet(as_layer(source))
     elif (path := existing(source)).is_dir():
         yield from _folder_sheets(path, str(path), options, 0)

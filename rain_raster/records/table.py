@@ -153,6 +153,9 @@ class Table:
     def roles(self) -> list[tuple[str, int] | None]:
         """Return each column's role and rank. The user's options outrank the headings."""
         roles = [role_of(heading) for heading in self.headings]
+        for column, pair in enumerate(zip(self.headings, self.headings[1:]), 1):
+            if re.fullmatch(r"(lat|lon)\w* (m|min) \1\w* s", plain(" ".join(pair))):
+                roles[column] = None  # seconds, not south
         for role, name in self.options.columns.items():
             roles[self.locate(name)] = (role, -1)
         return roles
@@ -319,8 +322,10 @@ class Table:
     def unit(self, column: int) -> str:
         """Return a rain column's unit: from the options, its heading, a column or the title."""
         in_title = unit_of(self.title)
-        if not self.options.units and (listed := self.find("unit")) is not None:
-            units = {unit_of(text) for text in set(self.texts(listed)) if text}
+        for listed in (
+            [] if self.options.units else [*self.candidates("variable"), *self.candidates("unit")]
+        ):
+            units = {unit_of(text) for text in set(self.texts(listed))} - {None}
             if len(units) > 1:
                 raise RainRasterError(
                     tr(

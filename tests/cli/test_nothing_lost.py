@@ -66,7 +66,7 @@ def test_one_of_several_layers_must_be_named(demo, project):
         rr.overlay(demo, project, **event)
     with heard():
         rows = rr.overlay(demo, f"{project}|layername=culverts", **event)
-        points = demo.query_points(project, read=rr.ReadOptions(sheet="culverts"), **event)
+        points = demo.query_points(f"{project}|layername=culverts", **event)
     assert rows["rr_max"] == pytest.approx(points["intensity_mm_h"], nan_ok=True)
 
 

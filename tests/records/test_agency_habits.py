@@ -25,6 +25,16 @@ HABITS = {
         "Año;Precipitación anual (mm);Máx. 24 h;Días de lluvia", lambda y, v: join(y, 900, v, 88)
     ),
     "numbered rows": yearly("N°;Año;P24 (mm);Log P", lambda y, v: join(y - 1999, y, v, 1.8)),
+    "our own heading first": yearly("year;depth_mm;max_mm", lambda y, v: join(y, v, 2 * v)),
+    "other things that are often 0": lines(
+        "date;Total Precip (mm);Heat Deg Days;Cool Deg Days", lambda d, r: join(d, r, 2 * r, 3 * r)
+    ),
+    "a running total beside the rain": lines(
+        "date;rain;rain_cumulative", lambda d, r: join(d, r, d.toordinal() % 1000)
+    ),
+    "a variable with its unit": lines(
+        "date;variable;value", lambda d, r: f"{d};Water depth;3\n{d};Rainfall (cm);{r / 10}"
+    ),
     "a column of units": lines("Fecha;Valor;Unidad", lambda d, r: join(d, r / 25.4, "in")),
     "another date": lines("FechaInstalacion;Fecha;Valor", lambda d, r: join("1965-08-15", d, r)),
     "a row a variable": lines(
@@ -80,10 +90,26 @@ def test_hours_from_the_first_of_january_with_the_month_first(tmp_path):
     assert set(read(tmp_path, f"Fecha,Lluvia\n{text}")["depth_mm"]) == {30}
 
 
-@pytest.mark.parametrize("name", ["Cota", "Norte", "Lluvia de Oro", "Loma del Viento"])
+@pytest.mark.parametrize(
+    "name", ["Cota", "Norte", "Lluvia de Oro", "Loma del Viento", "Humahuaca", "Presa Norte"]
+)
 def test_gauges_named_like_headings(tmp_path, name):
     text = lines(f"Fecha;Tafí;Lules;{name};Total", lambda d, r: join(d, r, r, r, 3 * r))
     assert set(read(tmp_path, text)["station"]) == {"Tafí", "Lules", name}
+
+
+def test_gauges_beside_their_maximum(tmp_path):
+    text = yearly("Año;Tafí;Lules;Máxima;Cota", lambda y, v: join(y, v, v / 2, v, v / 3))
+    with heard() as warnings:
+        assert set(read(tmp_path, text)["station"]) == {"Tafí", "Lules"}
+    assert "Cota" in warnings[0]
+
+
+def test_blocks_of_other_things_are_not_joined(tmp_path):
+    titles = {2000: "Lluvia", 2001: "Temperatura máxima"}
+    rows = [row for y, title in titles.items() for row in [[title], ["Año:", y], *block(y)]]
+    with pytest.raises(rr.RainRasterError):
+        read(tmp_path, "\n".join(join(*row) for row in rows))
 
 
 def test_places_under_the_names(tmp_path):
@@ -101,6 +127,9 @@ def test_places_under_the_names(tmp_path):
         ("Lat grados;Lat min;Lat seg;Lon grados;Lon min;Lon seg", "-26;51;0;-65;5;60"),
         ("Latitud S;Min;Longitud W;Min", "26;51;65;6"),
         ("Latitud;Longitud", "265100S;0650600W"),
+        ("lat_d;lat_m;lat_s;lon_d;lon_m;lon_s", "-26;50;60;-65;5;60"),
+        ("lat_deg;lat_min;lat_hem;lon_deg;lon_min;lon_hem", "26;51;S;65;6;W"),
+        ("lon;lat;min", "-65.1;-26.85;38"),
     ],
 )
 def test_degrees_in_parts(tmp_path, head, place):
