@@ -257,7 +257,7 @@ class DesignRain:
 
     def method(self, duration: Duration, zone: float = math.nan) -> str:
         """Name the method behind a duration's depths: everywhere, or in a cell of this ``zone``."""
-        stand_ins = [b for b in self.bases if b.model in DAILY_METHODS and b.lon is None]
+        stand_ins = [base for base in self.bases if base.is_stand_in]
         recorded = [base for base in self.bases if base not in stand_ins]
         if self.is_daily(duration):
             name = tr("kriged daily maxima")

@@ -70,6 +70,11 @@ class BaseCurve:
     source: str = ""
     observed: dict[str, list[float]] = field(default_factory=dict)
 
+    @property
+    def is_stand_in(self) -> bool:
+        """Tell a method for daily gauges, which serves anywhere, from a gauge's own curve."""
+        return self.model in DAILY_METHODS and self.lon is None
+
     def _ln_shape(self, duration_min: Any) -> Any:
         """Return ln depth, but for a constant, as the formula stands."""
         p = self.coefficients

@@ -6,7 +6,6 @@ from typing import Any
 
 from ..atlas.plan import tail_verdict
 from ..atlas.store import Store
-from ..atlas.zone import Anchor
 from ..gis.backend import backend
 from ..i18n import retranslated, tr
 from ..idf.daily import expected_error, method_name
@@ -107,7 +106,7 @@ def zone_texts(store: Store) -> list[str]:
             )
         ]
     texts = [tr("Method below a day: {method}.", method=rain.method(60.0))]
-    if all(anchor == Anchor() for anchor in rain.zone.anchors):
+    if all(base.is_stand_in for base in rain.bases):
         return texts
     texts.append(
         tr(

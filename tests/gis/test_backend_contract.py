@@ -118,3 +118,11 @@ def test_broken_files_are_named(tmp_path, read):
     (tmp_path / "broken.xlsx").write_bytes(b"PK\x03\x04 and no more")
     with pytest.raises(Error, match="broken"):
         getattr(gis.backend(), read)(tmp_path / "broken.xlsx")
+
+
+def test_a_field_named_fid_may_repeat_and_long_integers_stay_whole(tmp_path):
+    rows = [[1, 20240101000000123], [1, None]]
+    points = [{"type": "Point", "coordinates": [-65.0, -27.0]}] * 2
+    layer = gis.Layer("roads", "EPSG:4326", ["fid", "asset"], rows, points)
+    gis.backend().write_layer(tmp_path / "a.gpkg", layer)
+    assert shapes.as_layer(f"{tmp_path / 'a.gpkg'}|layername=roads").rows == rows
