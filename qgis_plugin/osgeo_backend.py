@@ -25,6 +25,7 @@ from rain_raster.gis.backend import (
     CrsInfo,
     Geometry,
     Layer,
+    file_options,
     grid_of,
     layer_options,
     unknown_crs,
@@ -240,11 +241,9 @@ class OsgeoBackend:
             shapes = [shape and ogr.ForceTo(shape, max(kinds)) for shape in shapes]
         with _gdal():
             driver = ogr.GetDriverByName(_made(_DRIVERS.get(path.suffix.lower())))
-            file = _made(
-                driver.CreateDataSource(str(path), ["VERSION=1.2"] * (path.suffix == ".gpkg"))
-            )
+            file = _made(driver.CreateDataSource(str(path), _options(file_options(path))))
             kind = kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown
-            options = [f"{key}={value}" for key, value in layer_options(path, layer).items()]
+            options = _options(layer_options(path, layer))
             target = _made(file.CreateLayer(layer.name, _reference(str(layer.crs)), kind, options))
             types = [_field_type([row[i] for row in layer.rows]) for i in range(len(layer.columns))]
             for name, field_type in zip(layer.columns, types):

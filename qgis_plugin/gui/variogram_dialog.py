@@ -108,9 +108,7 @@ class VariogramDialog(QDialog):
             and self.fit.currentData() == settings.fitting
         ):
             self.stop()
-            self._show(
-                self._atlas.metadata["fields"][name], gauges[f"{name}_residual"][gauges.used(name)]
-            )
+            self._show(self._atlas.metadata["fields"][name], gauges.residuals(name))
         else:
             self.refit()
 

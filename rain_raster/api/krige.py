@@ -157,8 +157,7 @@ def krige(
         warn(
             tr(
                 "No value is negative, but the estimate falls to {lowest:.3g}. The usual cause is "
-                "a "
-                "trend or a steep slope carried beyond the points.",
+                "a trend or a steep slope carried beyond the points.",
                 lowest=lowest,
             )
         )

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..atlas.algebra import rain_products
-from ..atlas.footprints import Footprint, lay_on
+from ..atlas.footprints import WHOLLY, Footprint, lay_on
 from ..atlas.rain import Cells, DesignRain
 from ..atlas.risk import Classes, chance_within, return_period_of, spell_period
 from ..atlas.store import Store, protect
@@ -220,7 +220,7 @@ def overlay(
 
 
 def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
-    lacking = sum(row.get("rr_covered", 1) < 0.9995 or row.get("rr_t_text") == "" for row in added)
+    lacking = sum(row.get("rr_covered", 1) < WHOLLY or row.get("rr_t_text") == "" for row in added)
     if lacking:
         warn(
             tr(

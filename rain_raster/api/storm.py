@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..atlas.footprints import Footprint, lay_on
+from ..atlas.footprints import WHOLLY, Footprint, lay_on
 from ..atlas.rain import Cells
 from ..atlas.risk import return_period_for
 from ..atlas.store import Store
@@ -183,7 +183,7 @@ def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
         raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
     if failed:
         warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
-    if partly := [f"{s.name} ({1 - s.covered:.1%})" for s in storms if s.covered < 0.9995]:
+    if partly := [f"{s.name} ({1 - s.covered:.1%})" for s in storms if s.covered < WHOLLY]:
         warn(
             tr(
                 "Partly outside the zone or the atlas, by the share shown: {basins}. The depth is "

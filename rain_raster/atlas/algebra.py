@@ -73,15 +73,18 @@ def rain_products(
     tags = {**provenance(store, rain, duration), "return_period_yr": f"{period:g}"}
 
     def bound(row: int, cells: Cells) -> Array:
-        return scale * rain.bounded_depth(cells, duration, period)[row]
+        both = cells.derived(
+            f"bounds {duration} {period}", lambda: rain.bounded_depth(cells, duration, period)[1:]
+        )
+        return scale * both.reshape(2, -1)[row]
 
     products = [
         Product(stem, title, kind, unit, lambda c: scale * rain.depth(c, duration, period), tags)
     ]
     if bounds:
         for row, side, text in (
-            (1, "lower", tr("lower 90 % bound")),
-            (2, "upper", tr("upper 90 % bound")),
+            (0, "lower", tr("lower 90 % bound")),
+            (1, "upper", tr("upper 90 % bound")),
         ):
             products.append(
                 Product(

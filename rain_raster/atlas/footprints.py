@@ -17,6 +17,9 @@ from ..messages import advance
 from .rain import Cells
 from .store import Store
 
+WHOLLY = 0.9995
+"""A feature covered by less than this share lies partly outside."""
+
 
 @dataclass(frozen=True)
 class Footprint:

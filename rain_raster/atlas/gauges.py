@@ -71,6 +71,10 @@ class GaugeTable:
             error = self._sampling_variance(field, used, years)
         return Points(x, y, self[COLUMNS[field]][used], error, drift)
 
+    def residuals(self, field: str) -> Array:
+        """Return the leave-one-out errors at a field's `points`."""
+        return self[f"{field}_residual"][self.used(field)]
+
     def _sampling_variance(self, field: str, used: Array, years: Array) -> Array:
         """Return the variance that each statistic has from its record's length alone.
 

@@ -50,13 +50,12 @@ class Plan:
     @classmethod
     def of_atlas(cls, store: Store) -> Plan:
         """Return the plan of an existing atlas, which holds all that it was built from."""
-        outline = store.folder / "boundary.gpkg"
         keys = ("inputs", "sliding", "bases", "zone", "pmp", "tails", "input_warnings", "notes")
         return cls(
             AtlasSettings.from_dict(store.manifest["settings"]),
             store.gauges(),
             store.grid,
-            backend().read_layer(outline) if outline.exists() else None,
+            store.boundary(),
             store.path("elevation") if "elevation" in store.rasters else None,
             store.path("annual_rain") if "annual_rain" in store.rasters else None,
             {key: store.manifest[key] for key in keys},

@@ -258,7 +258,7 @@ class DesignRain:
     def method(self, duration: Duration, zone: float = math.nan) -> str:
         """Name the method behind a duration's depths: everywhere, or in a cell of this ``zone``."""
         stand_ins = [base for base in self.bases if base.is_stand_in]
-        recorded = [base for base in self.bases if base not in stand_ins]
+        recorded = [base for base in self.bases if not base.is_stand_in]
         if self.is_daily(duration):
             name = tr("kriged daily maxima")
         elif not (stand_ins and recorded):
@@ -270,7 +270,7 @@ class DesignRain:
                 other=self._name_of(stand_ins),
             )
         else:
-            name = self._name_of(stand_ins if self.bases[int(zone) - 1] in stand_ins else recorded)
+            name = self._name_of(stand_ins if self.bases[int(zone) - 1].is_stand_in else recorded)
         return name if self.growth is None else tr("{method}, regional GEV growth", method=name)
 
 

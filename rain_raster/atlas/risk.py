@@ -74,9 +74,9 @@ def spell_period(period: float, limits: tuple[float, float]) -> tuple[float, str
     flag = mark(np.array(period), limits)
     if flag == 2:
         return period, f"{period:.3g}"
-    return math.nan, "" if math.isnan(
-        period
-    ) else f"< {limits[0]:g}" if flag == 1 else f"> {limits[1]:g}"
+    if math.isnan(period):
+        return period, ""
+    return math.nan, f"< {limits[0]:g}" if flag == 1 else f"> {limits[1]:g}"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike, recover_folder
-from ..gis.backend import backend, unreadable
+from ..gis.backend import Layer, backend, unreadable
 from ..gis.grid import Grid, Window
 from ..gis.rasters import open_raster, read_cells
 from ..i18n import tr
@@ -179,6 +179,11 @@ class Store:
         from .gauges import GaugeTable  # loads scipy, which a query does without
 
         return GaugeTable.from_layer(backend().read_layer(self.folder / "gauges.gpkg"))
+
+    def boundary(self) -> Layer | None:
+        """Return the boundary that the atlas was built with, if any."""
+        path = self.folder / "boundary.gpkg"
+        return backend().read_layer(path) if path.exists() else None
 
     def _fetch(self, name: str, row: Array, col: Array, window: Window | None) -> Array:
         if name in ("x", "y"):

@@ -143,6 +143,11 @@ def backend() -> Backend:
     return _backend
 
 
+def file_options(path: Path) -> dict[str, str]:
+    """Return GDAL's options for a new vector file. QGIS 3.22 warns of each GeoPackage 1.4."""
+    return {"VERSION": "1.2"} if path.suffix.lower() == ".gpkg" else {}
+
+
 def layer_options(path: Path, layer: Layer) -> dict[str, str]:
     """Return GDAL's options for a new layer. A user's own ``fid`` field may hold repeats."""
     if path.suffix.lower() == ".gpkg" and "fid" in map(str.lower, layer.columns):

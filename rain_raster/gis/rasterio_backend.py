@@ -20,6 +20,7 @@ from .backend import (
     CrsInfo,
     Geometry,
     Layer,
+    file_options,
     grid_of,
     layer_options,
     unknown_crs,
@@ -221,12 +222,10 @@ class RasterioBackend:
                 table[name] = pandas.array([row[index] for row in layer.rows], whole)
         frame = geopandas.GeoDataFrame(table, geometry=shapes, crs=layer.crs)
         try:
-            # GeoPackage 1.4 makes QGIS 3.22 warn at every opening.
-            options = {"VERSION": "1.2"} if path.suffix.lower() == ".gpkg" else {}
             frame.to_file(
                 path,
                 layer=layer.name,
-                dataset_options=options,
+                dataset_options=file_options(path),
                 layer_options=layer_options(path, layer),
             )
         except (RuntimeError, ValueError) as error:

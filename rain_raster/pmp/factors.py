@@ -44,10 +44,16 @@ class PmpModel:
         cv = np.minimum(sd_mm / mean_mm, SYNTHETIC_CV_RANGE[1])
         return self.synthetic[0] * np.exp(self.synthetic[1] * cv)
 
+    def corrected(self, mean_mm: Any, sd_mm: Any) -> tuple[Any, Any]:
+        """Return the 24-hour mean and sd that φ applies to, from those of the daily maxima."""
+        return (
+            mean_mm * self.mean_correction * self.fixed_hour_factor,
+            sd_mm * self.sd_correction * self.fixed_hour_factor,
+        )
+
     def depth_mm(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
         """Return the 24-hour PMP from the uncorrected statistics of the daily maxima."""
-        mean_mm = mean_mm * self.mean_correction * self.fixed_hour_factor
-        sd_mm = sd_mm * self.sd_correction * self.fixed_hour_factor
+        mean_mm, sd_mm = self.corrected(mean_mm, sd_mm)
         return mean_mm + self.factor(method, mean_mm, sd_mm) * sd_mm
 
     def whose(self) -> str:

@@ -25,7 +25,7 @@ def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:
     }
     page.figure(backdrop.fields(maps), field_title(name))
     points, used = gauges.points(name), gauges.used(name)
-    errors = gauges[f"{name}_residual"][used]
+    errors = gauges.residuals(name)
     page.figure(
         evidence(field, points, errors, text.SYMBOLS[name]),
         tr("Histogram, trends, variograms and validation"),

@@ -97,7 +97,8 @@ def validation_text() -> str:
 
 def zone_texts(store: Store) -> list[str]:
     """Describe the transposition zone and its bases."""
-    rain, limits = store.rain(), store.rain().zone.tolerances
+    rain = store.rain()
+    limits = rain.zone.tolerances
     if not rain.bases:
         return [
             tr(
@@ -111,8 +112,7 @@ def zone_texts(store: Store) -> list[str]:
     texts.append(
         tr(
             "The zone covers {area:,.0f} km². A cell must lie inside the boundary, within {km:g} "
-            "km "
-            "and {m:g} m of height of a base, and within {mm:g} mm or {share:.0%} of its mean "
+            "km and {m:g} m of height of a base, and within {mm:g} mm or {share:.0%} of its mean "
             "annual rain.",
             area=area_km2(store, "zone"),
             km=limits.distance_km,

@@ -13,8 +13,8 @@ from ..i18n import tr
 from .styles import LINES, class_style, graded_style, ramp, round_levels, spread
 
 
-def style_of(path: Path, levels: list[float] | None = None) -> tuple[str, str]:
-    """Return a raster's title and its QML. ``levels`` are the class limits, if shared."""
+def style_of(path: Path) -> tuple[str, str]:
+    """Return a raster's title and its QML."""
     with open_raster(path) as raster:
         tags = raster.tags
     kind = tags.get("kind", "")
@@ -35,9 +35,7 @@ def style_of(path: Path, levels: list[float] | None = None) -> tuple[str, str]:
         return title, class_style(
             [(n, LINES[(n - 1) % len(LINES)], tr("Base {number}", number=n)) for n in numbers], 0.5
         )
-    levels = (
-        levels
-        or json.loads(tags.get("levels", "null"))
-        or round_levels(float(values.min()), float(values.max()))
+    levels = json.loads(tags.get("levels", "null")) or round_levels(
+        float(values.min()), float(values.max())
     )
     return title, graded_style(kind, tags.get("unit", ""), levels, open_ended="levels" in tags)

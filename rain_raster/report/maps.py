@@ -15,7 +15,6 @@ from matplotlib.patches import Patch
 from ..arrays import Array
 from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
-from ..gis.backend import backend
 from ..gis.grid import Grid
 from ..gis.rasters import overview
 from ..gis.shapes import dissolved_rings
@@ -50,12 +49,8 @@ class Backdrop:
     @classmethod
     def of(cls, store: Store) -> Backdrop:
         """Read it from an atlas."""
-        outline = store.folder / "boundary.gpkg"
-        rings = (
-            dissolved_rings(backend().read_layer(outline), store.grid.crs)
-            if outline.exists()
-            else []
-        )
+        outline = store.boundary()
+        rings = [] if outline is None else dissolved_rings(outline, store.grid.crs)
         return cls(store, rings, store.gauges())
 
     def frame(self, axes: Any, *, dots: bool = True) -> None:

@@ -120,9 +120,7 @@ class PdfAtlas:
         gauges = self._backdrop.gauges
         for index, (name, symbol) in enumerate(text.SYMBOLS.items()):
             axes = self._sheet.axes(MARGIN + 0.6 + 1.74 * index, self._y - 1.5, 1.25, 1.25)
-            draw_validation(
-                axes, gauges.points(name).value, gauges[f"{name}_residual"][gauges.used(name)]
-            )
+            draw_validation(axes, gauges.points(name).value, gauges.residuals(name))
             label(axes, symbol, tr("Observed"), "" if index else tr("Predicted"))
             axes.tick_params(labelsize=7)
             axes.locator_params(nbins=4)

@@ -92,10 +92,8 @@ def _inputs(
 def _pmp_check(
     store: Store, method: str, field: Callable[[str], float], depth_mm: float
 ) -> list[list[str]]:
-    model = store.pmp
-    mean = field("mean") * model.mean_correction * model.fixed_hour_factor
-    sd = field("sd") * model.sd_correction * model.fixed_hour_factor
-    factor = model.factor(method, mean, sd)
+    mean, sd = store.pmp.corrected(field("mean"), field("sd"))
+    factor = store.pmp.factor(method, mean, sd)
     formula = f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm"
     ratio = depth_mm / field(f"pmp_{method}")
     return [[tr("24-hour PMP"), formula], [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..i18n import tr
@@ -257,18 +258,26 @@ def folder_option() -> Option:
     return Option("out", Kind.OUT_FOLDER, tr("Output folder"), required=True)
 
 
+def duration_option(*, required: bool) -> Option:
+    """Return the option of one duration."""
+    forms = tr("Minutes, a form like 3h, or 'day' for the daily reading.")
+    return Option("duration", Kind.DURATION, tr("Duration"), forms, required=required)
+
+
 def durations_option(*, required: bool) -> Option:
     """Return the option of several durations."""
-    forms = tr("Minutes, a form like 3h, or 'day' for the daily reading.")
-    return Option(
-        "duration",
-        Kind.DURATION,
-        tr("Durations"),
-        forms,
-        required=required,
-        many=True,
-        multiplies=True,
-    )
+    one = duration_option(required=required)
+    return replace(one, label=tr("Durations"), many=True, multiplies=True)
+
+
+def period_option(meaning: str = "") -> Option:
+    """Return the option of one return period."""
+    return Option("return_period", Kind.NUMBER, tr("Return period (years)"), meaning, low=1)
+
+
+def depth_option() -> Option:
+    """Return the switch from intensity to depth."""
+    return Option("depth", Kind.FLAG, tr("Depth (mm) instead of intensity (mm/h)"))
 
 
 def periods_option(*, required: bool) -> Option:

@@ -57,7 +57,7 @@ def tools() -> list[Tool]:
         common.atlas_option(),
         common.durations_option(required=True),
         common.periods_option(required=True),
-        Option("depth", Kind.FLAG, tr("Depth (mm) instead of intensity (mm/h)")),
+        common.depth_option(),
         Option("bounds", Kind.FLAG, tr("Also write the 90 % bounds")),
         *common.model_options(),
         out,

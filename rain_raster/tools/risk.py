@@ -66,15 +66,10 @@ def _publish(values: Values) -> Outcome:
     return Outcome(publish(values["atlas"], values["out"], **options, **common.model(values)))
 
 
-def _duration(*, required: bool) -> Option:
-    forms = tr("Minutes, a form like 3h, or 'day' for the daily reading.")
-    return Option("duration", Kind.DURATION, tr("Duration"), forms, required=required)
-
-
 def _risk_options() -> list[Option]:
     return [
         common.atlas_option(),
-        _duration(required=True),
+        common.duration_option(required=True),
         Option(
             "depth",
             Kind.NUMBER,
@@ -92,13 +87,7 @@ def _risk_options() -> list[Option]:
             parent="readings",
         ),
         *common.risk_options(),
-        Option(
-            "return_period",
-            Kind.NUMBER,
-            tr("Return period (years)"),
-            tr("Maps the design depth, as an accepted risk does."),
-            low=1,
-        ),
+        common.period_option(tr("Maps the design depth, as an accepted risk does.")),
         Option(
             "classes",
             Kind.NUMBER,
@@ -116,9 +105,9 @@ def _overlay_options() -> list[Option]:
     return [
         common.atlas_option(),
         Option("layer", Kind.LAYER, tr("Districts, roads or assets"), required=True),
-        _duration(required=False),
-        Option("return_period", Kind.NUMBER, tr("Return period (years)"), low=1),
-        Option("depth", Kind.FLAG, tr("Depth (mm) instead of intensity (mm/h)")),
+        common.duration_option(required=False),
+        common.period_option(),
+        common.depth_option(),
         Option("raster", Kind.RASTER, tr("Or a raster, such as a risk map")),
         Option(
             "classes",

@@ -90,15 +90,10 @@ def _storm_options() -> list[Option]:
             tr("Guessed if left out."),
             parent="basin",
         ),
-        Option(
-            "duration",
-            Kind.DURATION,
-            tr("Duration"),
-            tr("Minutes, a form like 3h, or 'day' for the daily reading."),
-        ),
+        common.duration_option(required=False),
         Option("length", Kind.TEXT, tr("Channel length (km)"), kirpich),
         Option("drop", Kind.TEXT, tr("Channel drop (m)"), kirpich),
-        Option("return_period", Kind.NUMBER, tr("Return period (years)"), low=1),
+        common.period_option(),
         *common.risk_options(),
         Option("pmp", Kind.CHOICE, tr("The PMP instead"), choices=("hershfield", "synthetic")),
         Option(
