@@ -108,7 +108,7 @@ def main() -> None:
     )
     print("|---|---|---|---|---|")
     for name, (folder, box) in (OTHERS if "--others" in sys.argv else NETWORKS).items():
-        table = plan_of(folder, box).gauges
+        table = plan_of(folder, box, min_years=14).gauges
         print(_row(name, subset(table, table.used("mean_ln"))), flush=True)
 
 

@@ -13,7 +13,7 @@ from rain_raster.records.statistics import FIELDS
 
 def main() -> None:
     """Print a Markdown table of the differences over the gauges' bounding box, at 5 km."""
-    table = plan_of("australia").gauges
+    table = plan_of("australia", min_years=14).gauges
     table = subset(table, table.used("mean_ln"))
     table = subset(table, np.argsort(np.hypot(table["lon"] - 153, table["lat"] + 27.5))[:2000])
     xs, ys = (np.arange(table[axis].min(), table[axis].max(), 5000.0) for axis in "xy")

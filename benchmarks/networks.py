@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from measure import DATA
@@ -11,28 +13,41 @@ import rain_raster as rr
 from rain_raster.arrays import Array
 from rain_raster.atlas.gauges import GaugeTable
 from rain_raster.atlas.plan import Plan, make_plan
-from rain_raster.records.network import read_network
+from rain_raster.records.network import Gauge, read_network, take_maxima
 
 WORLD = (-180.0, -90.0, 180.0, 90.0)
 
 
-def plan_of(folder: str, box: tuple[float, float, float, float] = WORLD) -> Plan:
+@cache
+def _gauges(folder: str, records: str) -> list[Gauge]:
+    gauges = read_network(DATA / folder / records, stations=DATA / folder / "stations.csv")
+    take_maxima(gauges, (), rr.YearRule(), for_atlas=True)
+    return gauges
+
+
+def plan_of(
+    folder: str,
+    box: tuple[float, float, float, float] = WORLD,
+    *,
+    min_years: int | None = None,
+    records: str = "annual_maxima.csv",
+) -> Plan:
     """Return the plan of an atlas of the gauges in (west, south, east, north)."""
     with rr.feedback(warning=lambda _: None):
-        gauges = read_network(
-            DATA / folder / "annual_maxima.csv", stations=DATA / folder / "stations.csv"
-        )
         gauges = [
-            g for g in gauges if box[0] <= g.place.lon <= box[2] and box[1] <= g.place.lat <= box[3]
+            replace(g)
+            for g in _gauges(folder, records)
+            if box[0] <= g.place.lon <= box[2] and box[1] <= g.place.lat <= box[3]
         ]
-        inputs = {"boundary": None, "annual_rain": None}
+        dem = DATA / folder / "dem.tif"
         return make_plan(
             gauges,
-            rr.AtlasSettings(),
+            rr.AtlasSettings(screening=rr.Screening(min_years=min_years)),
             name=folder,
             bases=[],
-            dem=DATA / folder / "dem.tif",
-            **inputs,
+            dem=dem if dem.exists() else None,
+            boundary=None,
+            annual_rain=None,
         )
 
 

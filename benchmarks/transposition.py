@@ -12,7 +12,10 @@ from networks import folds, plan_of, subset
 
 import rain_raster as rr
 from rain_raster.arrays import Array
-from rain_raster.atlas.rain import Z_90, Cells, DesignRain
+from rain_raster.atlas.cells import Cells
+from rain_raster.atlas.models.daily import DailyRain
+from rain_raster.atlas.models.transposition import Transposition
+from rain_raster.atlas.rain import Z_90
 from rain_raster.atlas.transposition_error import measure_errors
 from rain_raster.atlas.zone import Anchor, Zone
 from rain_raster.frequency.variates import normal_variate
@@ -23,13 +26,15 @@ from rain_raster.idf.daily import PUBLISHED, published_curve
 DURATIONS = (15.0, 30.0, 60.0, 120.0, 360.0, 720.0, 1440.0)
 
 
-def _rain(bases: list[BaseCurve], anchors: list[Anchor], *, blended: bool) -> DesignRain:
-    return DesignRain(
-        bases, Zone(anchors, rr.Tolerances()), blended, sliding=True, fixed_hour_factor=1.13
-    )
+_DAILY = DailyRain(sliding=True, fixed_hour_factor=1.13)
 
 
-def _cells(rain: DesignRain, anchor: Anchor, daily: Array) -> Cells:
+def _rain(bases: list[BaseCurve], anchors: list[Anchor], *, blended: bool) -> Transposition:
+    numbers = list(range(1, len(bases) + 1))
+    return Transposition(_DAILY, bases, numbers, blended, Zone(anchors, rr.Tolerances()))
+
+
+def _cells(rain: Transposition, anchor: Anchor, daily: Array) -> Cells:
     values = dict(zip(("mean_ln", "mean_ln_variance", "sd_ln", "sd_ln_variance"), daily))
     mean = np.exp(daily[0] + daily[2] ** 2 / 2)
     values.update(
@@ -70,10 +75,8 @@ def _errors(bases: list[BaseCurve], anchors: list[Anchor], daily: Array, method:
                 [bases[i] for i in rest], [anchors[i] for i in rest], blended=method == "blend"
             )
         cells = _cells(rain, anchors[index], daily[:, index])
-        rows.append(
-            [rain.depth(cells, duration, 10.0)[0] for duration in DURATIONS]
-            / np.exp(_own_ln_depth(base, 10))
-        )
+        ln_depth = [rain.ln_depth(cells, duration, 10.0)[0] for duration in DURATIONS]
+        rows.append(np.exp(ln_depth - _own_ln_depth(base, 10)))
     return np.abs(np.array(rows) - 1)
 
 
@@ -86,18 +89,23 @@ def _coverage(bases: list[BaseCurve], anchors: list[Anchor], daily: Array, perio
         rain = replace(rain, errors=measure_errors(rain))
         for index in np.flatnonzero(held):
             base, cells = bases[index], _cells(rain, anchors[index], daily[:, index])
-            ln_depth, sd = np.hstack([rain.ln_depth_and_sd(cells, d, period) for d in DURATIONS])
+            ln_depth, variance = (
+                np.hstack([answer(cells, duration, period) for duration in DURATIONS])
+                for answer in (rain.ln_depth, rain.variance)
+            )
             noise = sampling_variance(
                 _own(base, "sd_ln"), _own(base, "years"), normal_variate(period)
             )
-            excess = np.abs(ln_depth - _own_ln_depth(base, period)) - Z_90 * np.sqrt(sd**2 + noise)
+            excess = np.abs(ln_depth - _own_ln_depth(base, period)) - Z_90 * np.sqrt(
+                variance + noise
+            )
             covered[index] = np.where(np.isnan(excess), np.nan, excess <= 0)
     return covered
 
 
 def main() -> None:
     """Print a Markdown table, in per cent."""
-    table = plan_of("canada").gauges
+    table = plan_of("canada", min_years=14).gauges
     table = subset(table, table.used("mean_ln"))
     kriged = dict(zip(table["station"], held_out(table, ours("reml")).T))
     row = {station: index for index, station in enumerate(table["station"])}

@@ -9,3 +9,5 @@ MAX_ARCHIVE_BYTES = 4_000_000_000
 MAX_SERIES_STEPS = 50_000_000
 MAX_STORM_STEPS = 10_000
 MAX_RETURN_PERIOD_YR = 10_000.0
+MIN_PARTIAL_PERIOD_YR = 0.25
+"""Of the partial-duration series: more frequent storms leave no trace in annual maxima."""

@@ -120,11 +120,12 @@ def warn(message: str, category: type[Warning] = RainRasterWarning) -> None:
 
 
 def note(message: str) -> None:
-    """Tell the user something that needs no action."""
+    """Tell the user something that needs no action, once."""
     listener = _current()
     for record in listener.records:
         record.notes.append(message)
-    if listener.note:
+    if listener.note and message not in listener.said:
+        listener.said.add(message)
         listener.note(message)
 
 

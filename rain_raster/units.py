@@ -21,6 +21,9 @@ Duration = Union[float, str]
 Durations = Union[Duration, Iterable[Duration]]
 Periods = Union[float, Iterable[float]]
 
+FIELDS = ("mean", "sd", "mean_ln", "sd_ln")
+"""The statistics of the annual maximum daily depth, and of its logarithm, that are kriged."""
+
 FIXED_HOUR_FACTOR = 1.13
 """Conventional ratio of the wettest 24 hours to the wettest daily reading (Hershfield)."""
 
@@ -73,6 +76,8 @@ def duration_label(duration: Duration) -> str:
     """Spell a duration for people."""
     if isinstance(duration, str):
         return tr("1 day")
+    if duration > 1440 and duration % 1440 == 0:
+        return f"{duration / 1440:g} d"
     return f"{duration / 60:g} h" if duration % 60 == 0 else f"{duration:g} min"
 
 
@@ -87,7 +92,8 @@ def check_return_period(value: float) -> float:
         raise RainRasterError(
             tr(
                 "A return period of {value:g} years makes no sense for annual maxima. Give one "
-                "above 1 and up to {most:g} years, or use the PMP for rarer rain.",
+                "above 1 and up to {most:g} years. For more frequent rain use --partial-duration, "
+                "and for rarer rain the PMP.",
                 value=value,
                 most=MAX_RETURN_PERIOD_YR,
             )

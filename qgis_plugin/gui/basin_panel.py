@@ -9,13 +9,14 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 from qgis.utils import iface
 
+from rain_raster.api.atlas import store_of
 from rain_raster.api.storm import Storms, design_storms
-from rain_raster.atlas.points import RETURN_PERIODS_YR
+from rain_raster.atlas.rain import RETURN_PERIODS_YR
 from rain_raster.errors import RainRasterError
 from rain_raster.gis.backend import Layer
 from rain_raster.i18n import tr
 from rain_raster.report.styles import LINES
-from rain_raster.units import minutes, parse_duration
+from rain_raster.units import DAY, minutes, parse_duration
 
 from ..processing.values import crs_text, geojson
 from .chart import AREA, Chart, Trace
@@ -120,7 +121,9 @@ class BasinPanel(QWidget):
         self._basin = None
         self.tool.clear()
         offer_durations(self.duration, self._dock)
-        curved = self._dock.atlas is None or bool(self._dock.atlas.metadata["bases"])
+        curved = self._dock.atlas is None or store_of(
+            self._dock.atlas
+        ).rain().usual_durations() != [DAY]
         self.pattern.setCurrentIndex(
             self.pattern.findData("instantaneous" if curved else "triangular")
         )
@@ -152,13 +155,13 @@ class BasinPanel(QWidget):
                     pattern=self.pattern.currentData(),
                     peak=self.peak.value(),
                     reduction=self.reduction.currentData(),
-                    growth=self._dock.growth(),
+                    **self._dock.model(),
                     **self._event(),
                 )
                 storm = self.storms[0]
                 heights = [0.0, *storm.intensity_mm_h.repeat(2).tolist(), 0.0]
                 traces = [Trace(storm.edges_min.repeat(2).tolist(), heights, LINES[0], AREA)]
-                lines.append(storm.describe())
+                lines += [storm.describe(), self.storms.summary()["method"][0]]
         self.chart.plot(traces, tr("Time (min)"), tr("Intensity (mm/h)"))
         for widget in (self.copy, self.export):
             widget.setEnabled(self.storms is not None)

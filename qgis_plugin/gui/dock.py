@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 from qgis.utils import iface
 
 from rain_raster import __version__
-from rain_raster.api.atlas import Atlas
+from rain_raster.api.atlas import Atlas, store_of
 from rain_raster.i18n import language, tr
 
 from ..environment import NAME
@@ -55,7 +55,12 @@ class Dock(QgsDockWidget):
         self._report = button(tr("Report"), self._show_report)
         self._cancel = button(tr("Cancel"), self.runner.cancel)
         self.gev = QCheckBox(tr("Use the regional GEV instead of the lognormal"))
-        self.gev.toggled.connect(self._refresh_panels)
+        self.partial = QCheckBox(tr("Partial-duration return periods"))
+        self.partial.setToolTip(
+            tr("Mean intervals between storms, from 0.25 years, instead of those of annual maxima.")
+        )
+        for box in (self.gev, self.partial):
+            box.toggled.connect(self._refresh_panels)
         self.point, self.map, self.basin = PointPanel(self), MapPanel(self), BasinPanel(self)
         self._panels: dict[str, Any] = {
             tr("Point"): self.point,
@@ -93,6 +98,7 @@ class Dock(QgsDockWidget):
         )
         layout.addLayout(row(self.title, self._report, self.variograms))
         layout.addWidget(self.gev)
+        layout.addWidget(self.partial)
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.message)
         layout.addLayout(row(self.progress, self._cancel))
@@ -105,9 +111,10 @@ class Dock(QgsDockWidget):
     def _show_progress(self, percent: float) -> None:
         self.progress.setValue(round(percent))  # noqa: QGS202 (a namesake)
 
-    def growth(self) -> str:
-        """Return the growth curve that the user has chosen."""
-        return "gev" if self.gev.isChecked() else "lognormal"
+    def model(self) -> dict[str, Any]:
+        """Return the user's choices that alter the atlas's design rain, as keyword arguments."""
+        growth = "gev" if self.gev.isChecked() else None
+        return {"growth": growth, "partial_duration": self.partial.isChecked()}
 
     def _use(self, atlas: Atlas | None) -> None:
         self.atlas = atlas
@@ -115,9 +122,11 @@ class Dock(QgsDockWidget):
             tr("Atlas: {name}", name=atlas.folder.name) if atlas else tr("No atlas is open.")
         )
         self.title.setToolTip(str(atlas.folder) if atlas else "")
-        for widget in (self.tabs, self._report, self.variograms):
+        for widget in (self.tabs, self._report, self.partial):
             widget.setEnabled(atlas is not None)
-        self.gev.setVisible(bool(atlas and atlas.metadata["tails"]))
+        facts = store_of(atlas).manifest if atlas else None
+        self.variograms.setEnabled(bool(facts and facts.fields["mean_ln"]["fit"] != "assumed"))
+        self.gev.setVisible(bool(facts and facts.tails and facts.settings.growth == "lognormal"))
         if self.dialog is not None:
             self.dialog.stop()
             self.dialog.deleteLater()

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessing, QgsProject
 from qgis.PyQt.QtWidgets import QFormLayout, QWidget
 
 from rain_raster.api.atlas import store_of
-from rain_raster.atlas.points import RETURN_PERIODS_YR, usual_durations
+from rain_raster.atlas.rain import RETURN_PERIODS_YR
 from rain_raster.i18n import tr
 from rain_raster.units import DAY, duration_label
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def offer_durations(box: Any, dock: Dock) -> None:
     """Fill a box with the durations that the dock's atlas can give."""
-    durations = usual_durations(store_of(dock.atlas).rain()) if dock.atlas else []
+    durations = store_of(dock.atlas).rain().usual_durations() if dock.atlas else []
     box.clear()
     box.addItems([duration_label(d) for d in durations if d != DAY] + [tr("day")])
     box.setCurrentIndex(max(box.findText("1 h"), 0))
@@ -86,7 +86,7 @@ class MapPanel(QWidget):
             "DURATION": [self.duration.currentText()],
             "RETURN_PERIOD": [self.period.currentText().replace(",", ".")],
             "DEPTH": shown == "depth",
-            "GROWTH": self._dock.growth(),
+            **{key.upper(): value for key, value in self._dock.model().items()},
             "METHOD": [shown],
             "OUTPUT": QgsProcessing.TEMPORARY_OUTPUT,
         }

@@ -88,10 +88,12 @@ class PointPanel(QWidget):
         self.rows = None
         with self.message.listening() as lines:
             if self._place and self._dock.atlas:
-                self.rows = self._dock.atlas.query(*self._place, growth=self._dock.growth())
-                lines.append(
-                    f"{self._place[0]:.4f}, {self._place[1]:.4f}: {self.rows['method'][0]}"
+                self.rows = self._dock.atlas.query(*self._place, **self._dock.model())
+                shown = next(
+                    (r for r in self.rows if r["duration_min"] == 60), next(iter(self.rows))
                 )
+                where = f"{self._place[0]:.4f}, {self._place[1]:.4f}"
+                lines.append(f"{where}, {duration_label(shown['duration_min'])}: {shown['method']}")
         self._show()
 
     def _show(self) -> None:
@@ -108,12 +110,13 @@ class PointPanel(QWidget):
             pmp = [_as(key, lines[0], f"pmp_{name}_mm") for name in ("hershfield", "synthetic")]
             table[duration_label(duration)] = [
                 number(v) for v in [*(line[key] for line in lines), *pmp]
-            ]
-        self.table.fill([*(f"T {period:g}" for period in periods), "PMP H", "PMP S"], table)
+            ] + [f"{number(100 * lines[0]['local_share'], 0)} %"]
+        headings = [*(f"T {period:g}" for period in periods), "PMP H", "PMP S", tr("Local")]
+        self.table.fill(headings, table)
         self.table.setToolTip(
             tr(
                 "T is the return period in years. PMP H is Hershfield's and PMP S the synthetic "
-                "one."
+                "one. Local is the share that rests on local gauges of that duration."
             )
         )
         self._plot(self.rows, key, periods)

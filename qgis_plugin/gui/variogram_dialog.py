@@ -13,14 +13,15 @@ from rain_raster.api.atlas import Atlas, store_of
 from rain_raster.atlas.plan import Plan
 from rain_raster.atlas.store import field_title
 from rain_raster.errors import Cancelled, RainRasterError
+from rain_raster.geostat.choice import VariogramChoice
 from rain_raster.geostat.points import TRENDS
-from rain_raster.geostat.selection import VariogramChoice, fit_field
+from rain_raster.geostat.selection import fit_field
 from rain_raster.geostat.variogram import MODELS
 from rain_raster.i18n import tr
 from rain_raster.messages import feedback
-from rain_raster.records.statistics import FIELDS
 from rain_raster.report.styles import LINES
 from rain_raster.report.variograms import candidate_curves, model_name, trend_name
+from rain_raster.units import FIELDS
 
 from .chart import DOTS, LINE, Chart, Trace
 from .widgets import Grid, Message, button, choices, row
@@ -133,7 +134,7 @@ class VariogramDialog(QDialog):
                     raise Cancelled
 
             with feedback(progress=progress):
-                points, neighbours = self._plan.gauges.points(name), self._plan.settings.neighbours
+                points, neighbours = self._plan.points(name), self._plan.settings.neighbours
                 return [fit_field(points, fit=fit, choice=choice, neighbours=neighbours)]
 
         def finished(error: Exception | None, result: Any = None) -> None:
@@ -158,7 +159,7 @@ class VariogramDialog(QDialog):
 
     def _show(self, field: dict[str, Any], errors: Any) -> None:
         name = self.field.currentData()
-        points, lags = self._plan.gauges.points(name), field["empirical"][field["trend"]]
+        points, lags = self._plan.points(name), field["empirical"][field["trend"]]
         for key, unit in _NUMBERS.items():
             self.numbers[key].setPlaceholderText(f"{field[key] / unit:.4g}")
         traces = [

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..atlas.algebra import pmp_product, rain_products, write_products
-from ..atlas.points import RETURN_PERIODS_YR, PointRain, usual_durations, zone_failure
+from ..atlas.points import PointRain
 from ..atlas.store import Store
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike
@@ -17,7 +17,7 @@ from ..gis.crs import LONLAT
 from ..i18n import tr
 from ..messages import some, warn
 from ..rows import Rows
-from ..units import DAY, Durations, Periods, as_list, check_return_periods, parse_durations
+from ..units import DAY, Durations, Periods, as_list, parse_durations
 
 if TYPE_CHECKING:
     from ..records.options import ReadOptions
@@ -27,8 +27,10 @@ class Atlas:
     """An atlas folder.
 
     Durations are minutes, texts like ``"3h"``, or ``"day"`` for the fixed-hour daily reading.
-    Return periods are years of the annual-maximum series. Wherever it appears, ``growth`` is
-    ``"lognormal"`` or the regional ``"gev"``, and ``change_factor`` multiplies every depth.
+    Return periods are years of the annual-maximum series; with ``partial_duration``, they are mean
+    intervals between storms, from 0.25 years. Wherever it appears, ``growth`` is ``"auto"``,
+    ``"lognormal"`` or the regional ``"gev"``, and the atlas's own if left out. ``change_factor``
+    multiplies every depth.
     """
 
     def __init__(self, folder: PathLike) -> None:
@@ -42,7 +44,7 @@ class Atlas:
     @property
     def metadata(self) -> dict[str, Any]:
         """The content of ``atlas.json``: settings, variograms, validation, bases and inputs."""
-        return self._store.manifest
+        return self._store.content
 
     def intensity(
         self,
@@ -52,19 +54,20 @@ class Atlas:
         *,
         depth: bool = False,
         bounds: bool = False,
-        growth: str = "lognormal",
+        growth: str | None = None,
         change_factor: float = 1.0,
+        partial_duration: bool = False,
     ) -> list[Path]:
-        """Write rasters of intensity (mm/h) or depth (mm), nodata outside the zone.
+        """Write rasters of intensity (mm/h) or depth (mm), nodata outside a transposition zone.
 
         ``out`` is a ``.tif`` file for one raster, or a folder. With ``bounds``, each raster has
         a ``_lower`` and an ``_upper`` sibling with its 90 % bounds.
         """
-        rain = self._store.rain(growth, change_factor)
+        rain = self._store.rain(growth, change_factor, partial_duration)
         groups = [
             rain_products(self._store, rain, length, period, depth=depth, bounds=bounds)
             for length in parse_durations(duration)
-            for period in check_return_periods(return_period_yr)
+            for period in dict.fromkeys(map(rain.period, as_list(return_period_yr)))
         ]
         return write_products(self._store, groups, out)
 
@@ -95,37 +98,39 @@ class Atlas:
         *,
         duration: Durations | None = None,
         return_period_yr: Periods | None = None,
-        growth: str = "lognormal",
+        growth: str | None = None,
         change_factor: float = 1.0,
+        partial_duration: bool = False,
     ) -> Rows:
         """Return the design rain of the cell under a point, with 90 % bounds and the PMP.
 
-        Without durations, it gives the usual ones inside the zone and the day outside it.
+        Without durations, it gives the usual ones, or the day outside a transposition zone.
+        ``local_share`` is how much of a row rests on local gauges of its duration, from 0 to 1.
         """
-        rain = self._store.rain(growth, change_factor)
+        rain = self._store.rain(growth, change_factor, partial_duration)
         point = PointRain.at(self._store, rain, np.array([lon]), np.array([lat]), LONLAT)
-        failure, durations = zone_failure(rain, point.cells, 0), parse_durations(duration)
+        durations = parse_durations(duration)
         where = tr("Longitude {lon:g}, latitude {lat:g}", lon=lon, lat=lat)
         if np.isnan(point.cells["mean_ln"][0]):
             raise RainRasterError(
                 tr("{where} is outside the atlas. Check their order and signs.", where=where)
             )
-        if failure and rain.bases:
+        asked = [d for d in durations or rain.usual_durations() if d != DAY]
+        for length in asked:
+            rain.check(length)
+        answered = [d for d in asked if np.isfinite(rain.local_share(point.cells, d)[0])]
+        if asked and not answered:
             message = tr(
                 "{where} is {failure}. Only 'day' and the 24-hour PMP are given there.",
                 where=where,
-                failure=failure,
+                failure=rain.failure(point.cells, 0),
             )
             if durations and DAY not in durations:
                 raise RainRasterError(message)
-            if durations != [DAY]:
-                warn(message)
-        if remark := point.remark(0, daily=True):
+            warn(message)
+        if remark := point.remark(0, answered=True):
             warn(f"{remark[0].upper()}{remark[1:]}.", ExtrapolationWarning)
-        durations = durations or ([DAY] if failure else usual_durations(rain))
-        return point.tables(durations, check_return_periods(return_period_yr) or RETURN_PERIODS_YR)[
-            0
-        ]
+        return point.tables(durations or answered or [DAY], rain.periods(return_period_yr))[0]
 
     def query_points(
         self,
@@ -133,8 +138,9 @@ class Atlas:
         *,
         duration: Durations | None = None,
         return_period_yr: Periods | None = None,
-        growth: str = "lognormal",
+        growth: str | None = None,
         change_factor: float = 1.0,
+        partial_duration: bool = False,
         read: ReadOptions | None = None,
     ) -> Rows:
         """Like `query`, for a table or layer of points.
@@ -144,10 +150,9 @@ class Atlas:
         from ..records.places import read_points
 
         names, lon, lat = read_points(points, read)
-        rain = self._store.rain(growth, change_factor)
+        rain = self._store.rain(growth, change_factor, partial_duration)
         tables = PointRain.at(self._store, rain, lon, lat, LONLAT).tables(
-            parse_durations(duration) or usual_durations(rain),
-            check_return_periods(return_period_yr) or RETURN_PERIODS_YR,
+            parse_durations(duration) or rain.usual_durations(), rain.periods(return_period_yr)
         )
         if blank := [
             name for name, table in zip(names, tables) if np.isnan(table["depth_mm"]).any()

@@ -12,14 +12,15 @@ from ..atlas.build import write_atlas
 from ..atlas.plan import Plan, make_plan
 from ..atlas.settings import AtlasSettings
 from ..atlas.store import Store, check_replaceable, is_atlas_file
+from ..errors import RainRasterError
 from ..files import PathLike, staged_folder
-from ..geostat.selection import VariogramChoice
+from ..geostat.choice import VariogramChoice
 from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..idf.basefile import read_curves
 from ..idf.daily import published_curve
 from ..messages import advance, note, recording, stage, warn
-from ..records.network import read_network, take_maxima
+from ..records.network import Gauge, read_network, take_maxima
 from ..records.options import ReadOptions
 from ..records.series import YearRule
 from ..records.sources import source_name
@@ -41,6 +42,16 @@ def _write(plan: Plan, out: PathLike, executor: Executor | None) -> Atlas:
     return Atlas(out)
 
 
+def _place_one(gauges: list[Gauge], place: tuple[float, float] | None) -> None:
+    if place is None:
+        return
+    if len(gauges) > 1:
+        raise RainRasterError(
+            tr("One place cannot serve several gauges. Give a table of stations (--stations).")
+        )
+    gauges[0].place = replace(gauges[0].place, lon=float(place[0]), lat=float(place[1]))
+
+
 def build_atlas(
     table: Any,
     out: PathLike,
@@ -55,8 +66,12 @@ def build_atlas(
     read: ReadOptions | None = None,
     year: YearRule | None = None,
     executor: Executor | None = None,
+    place: tuple[float, float] | None = None,
 ) -> Atlas:
     """Build an atlas folder, which appears whole or not at all.
+
+    It answers from 5 minutes to 10 days in every cell, from every duration at every gauge. With
+    ``bases`` or a ``daily_method``, it follows the thesis's transposition instead.
 
     Parameters
     ----------
@@ -64,15 +79,16 @@ def build_atlas(
         Gauge statistics, annual maxima or raw series: paths, DataFrames or GeoDataFrames.
     out
         A new or empty folder, or an atlas to replace.
-    stations
-        The gauges' places, where ``table`` does not have them.
+    stations, place
+        The gauges' places, where ``table`` does not have them; or one gauge's (lon, lat).
     bases
         Base-curve files, or folders of them.
     daily_method
         A published method to use where no base curve serves: ``cordoba-ratios``,
         ``tucuman-ratios``, ``dyck-peschke`` or ``tarija``.
     boundary, dem, annual_rain
-        Polygons, heights (m) and mean annual rain (mm), in any CRS, that limit the zone.
+        Polygons, heights (m) and mean annual rain (mm), in any CRS. The polygons limit the atlas,
+        heights improve it, and all three limit a transposition zone.
     executor
         Where to krige the tiles. All this machine's cores if left out.
     """
@@ -83,7 +99,8 @@ def build_atlas(
         outline = None if boundary is None else located_layer(boundary)
         with stage(0.0, 0.7):
             gauges = read_network(table, stations=stations, options=read, rule=year)
-            take_maxima(gauges, [1440.0], year)
+            take_maxima(gauges, (), year, for_atlas=True)
+            _place_one(gauges, place)
         with stage(0.7, 1.0):
             name = ", ".join(map(source_name, as_list(table)))
             if is_sample(name):
@@ -123,7 +140,7 @@ def build_atlas(
         return message
 
     notes, warnings = (list(map(portable, texts)) for texts in (record.notes, record.warnings))
-    plan.facts.update(inputs=inputs, input_warnings=warnings, notes=notes)
+    plan.facts = replace(plan.facts, inputs=inputs, input_warnings=warnings, notes=notes)
     with stage(0.15, 1.0):
         return _write(plan, out, executor)
 
@@ -144,7 +161,8 @@ def rebuild_atlas(
     check_replaceable(out)
     plan = Plan.of_atlas(store)
     chosen = {**plan.settings.variograms, **variograms}
-    plan.settings = replace(
+    settings = replace(
         plan.settings, variograms=chosen, fit=fit or plan.settings.fitting, engine="native"
     )
+    plan.facts = replace(plan.facts, settings=settings)
     return _write(plan, out, None)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..atlas.points import RETURN_PERIODS_YR
+from ..atlas.rain import RETURN_PERIODS_YR
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..frequency.distributions import DISTRIBUTIONS, METHODS

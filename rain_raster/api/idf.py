@@ -22,9 +22,10 @@ from ..messages import Record, advance, note, recording, some, stage, warn
 from ..records.network import Gauge, chosen_gauges, read_maxima
 from ..records.options import ReadOptions
 from ..records.places import title_place
-from ..records.screening import Screening
+from ..records.rules import Screening
 from ..records.series import YearRule
 from ..records.table import read_one
+from ..records.windows import is_daily_gauge
 from ..report.curve_figures import idf_curves
 from ..report.page import Page
 from ..rows import Rows
@@ -39,6 +40,10 @@ def _sources(
     daily: tuple[float, float] | None,
 ) -> list[Source]:
     sources, short = [], []
+    read_daily = [gauge.station for gauge in gauges if is_daily_gauge(gauge.maxima)]
+    if 0 < len(read_daily) < len(gauges):
+        note(tr("Daily gauges get no curve: {names}.", names=some(read_daily)))
+        gauges = [gauge for gauge in gauges if not is_daily_gauge(gauge.maxima)]
     for gauge in gauges:
         try:
             sources.append(from_maxima(gauge, screening, steps, daily))

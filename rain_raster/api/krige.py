@@ -19,8 +19,9 @@ from ..atlas.terrain import heights_at
 from ..atlas.tiles import Surface, Tile
 from ..errors import RainRasterError
 from ..files import PathLike, staged_file
+from ..geostat.choice import VariogramChoice
 from ..geostat.points import Points
-from ..geostat.selection import MIN_POINTS, VariogramChoice, fit_field
+from ..geostat.selection import MIN_POINTS, fit_field
 from ..gis.backend import Band, backend
 from ..gis.crs import LONLAT, check_metric, choose_crs, transform
 from ..gis.grid import Grid, Window

@@ -24,8 +24,9 @@ def annual_maxima(
     """Return each gauge's annual maxima, by sliding window, for its complete years.
 
     Without durations, a daily series gives ``"day"`` and a finer one the usual durations. The
-    columns are station, year and depth_mm; duration_min unless all are daily; and lon, lat and
-    elevation_m where the input has places.
+    columns are station, year and depth_mm; duration_min unless all are daily; lon, lat and
+    elevation_m where the input has places; and step_min for recorders. The depths are as read: an
+    atlas corrects them for that step.
     """
     with stage(0.0, 1.0, tr("Reading the gauges")):
         gauges = read_maxima(

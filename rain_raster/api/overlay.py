@@ -14,12 +14,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..atlas.algebra import rain_products
+from ..atlas.cells import Cells
 from ..atlas.footprints import WHOLLY, Footprint, lay_on
-from ..atlas.rain import Cells, DesignRain
+from ..atlas.rain import DesignRain
 from ..atlas.risk import Classes, chance_within, return_period_of, spell_period
 from ..atlas.store import Store, protect
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, distinct, safe_name, staged_file
+from ..frequency.growth import annual_period
 from ..gis.backend import backend
 from ..gis.rasters import open_raster
 from ..gis.shapes import located_layer
@@ -32,7 +34,6 @@ from ..units import (
     Duration,
     check_choice,
     check_range,
-    check_return_period,
     minutes,
     parse_duration,
 )
@@ -60,6 +61,8 @@ def _limits(tags: dict[str, str]) -> tuple[float, float] | None:
     low, high = map(float, tags["calibrated_yr"].split())
     if "life_yr" not in tags:
         return low, high
+    if tags.get("series") == "partial-duration":
+        low, high = annual_period(low), annual_period(high)
     least, most = (100 * chance_within(period, float(tags["life_yr"])) for period in (high, low))
     return least, most
 
@@ -154,8 +157,9 @@ def overlay(
     raster: PathLike | None = None,
     classes: Sequence[float] = (),
     design_intensity_mm_h: float | str | None = None,
-    growth: str = "lognormal",
+    growth: str | None = None,
     change_factor: float = 1.0,
+    partial_duration: bool = False,
 ) -> Rows:
     """Add design rain to a layer of polygons, lines or points, and return its table.
 
@@ -164,7 +168,8 @@ def overlay(
     ``rr_c1_km2``, ``rr_c1_km`` or ``rr_c1_n`` and so on hold the area, length or points in each.
     ``design_intensity_mm_h``, a number or a field, adds the return period at which it is
     exceeded: ``rr_t_yr``, and ``rr_t_text``, which alone is filled outside the calibrated range.
-    Likewise ``rr_beyond`` names the limits at which a risk map's cells are held.
+    Likewise ``rr_beyond`` names the limits at which a risk map's cells are held. ``rr_local`` is
+    how much of the rain rests on local gauges of that duration, from 0 to 1.
     """
     store, features = store_of(atlas), located_layer(layer)
     grouping = Classes(tuple(classes)) if len(classes) else None
@@ -182,10 +187,10 @@ def overlay(
         check_choice(tr("The file's ending"), ending, (".gpkg", ".geojson", ".shp", ".csv"))
         protect(Path(out).parent, [Path(out).name])
     source = None if raster is None else _of_raster(store, raster, grouping, change_factor)
-    rain = store.rain(growth, source.change_factor if source else change_factor)
+    rain = store.rain(growth, source.change_factor if source else change_factor, partial_duration)
     length = parse_duration(duration or 60)
     if return_period_yr is not None:
-        period = check_return_period(return_period_yr)
+        period = rain.period(return_period_yr)
         (product,) = rain_products(store, rain, length, period, depth=depth, bounds=False)
         labels = grouping.labels(product.unit) if grouping else []
         source = _Source(product.title, product.compute, grouping, labels, change_factor)
@@ -215,6 +220,9 @@ def overlay(
         fields = {} if source is None else _statistics(feature, cells, source)
         fields.update({} if designs is None else _exceeded(rain, cells, length, designs[index]))
         fields.update({} if rain.change_factor == 1 else {"rr_change": rain.change_factor})
+        if timed:
+            share = rain.local_share(cells, length) if len(feature.row) else np.zeros(0)
+            fields["rr_local"] = round(feature.mean(share), 2)
         records.append(fields)
     return _joined(features, Rows.of(records), out)
 
@@ -231,7 +239,7 @@ def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
     if any(row.get("rr_beyond") for row in added):
         message = tr("Features past the calibrated range have rr_beyond instead of a number.")
         warn(message, ExtrapolationWarning)
-    earlier = re.compile(r"rr_(mean|max|covered|beyond|change|t_yr|t_text|c\d+_\w+)")
+    earlier = re.compile(r"rr_(mean|max|covered|beyond|change|local|t_yr|t_text|c\d+_\w+)")
     kept = [index for index, name in enumerate(features.columns) if not earlier.fullmatch(name)]
     if len(kept) < len(features.columns):
         note(tr("The rr_ fields of an earlier overlay are left out."))

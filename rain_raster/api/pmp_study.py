@@ -18,7 +18,8 @@ from ..pmp.hershfield import NetworkFactors, envelopes
 from ..pmp.synthetic import DISTRIBUTIONS, run_experiment
 from ..records.network import Gauge, chosen_gauges, read_maxima
 from ..records.options import ReadOptions
-from ..records.screening import REJECTED, Screening, daily_duration
+from ..records.rules import RECORDER_ONLY, REJECTED, Screening
+from ..records.screening import daily_duration
 from ..records.series import YearRule
 from ..report.curve_figures import pmp_durations, pmp_factors
 from ..report.page import Page
@@ -131,11 +132,11 @@ def study_pmp(
     with recording() as record:
         with stage(0.0, 0.3, tr("Reading the gauges")):
             gauges = read_maxima(records, options=read, rule=year, with_daily=True)
-            verdicts = screen_network(gauges, screening, fixed_hour_factor)
+            verdicts = screen_network(gauges, screening, fixed_hour_factor, weighed=False)
         samples = {
             g.station: v.depth_mm
             for g, v in zip(gauges, verdicts)
-            if v.verdict != REJECTED and len(v.depth_mm)
+            if v.verdict not in (REJECTED, RECORDER_ONLY) and len(v.depth_mm)
         }
         if not samples:
             raise RainRasterError(

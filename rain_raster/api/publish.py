@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..atlas.algebra import Product, rain_products, write_into
-from ..atlas.points import RETURN_PERIODS_YR, PointRain, usual_durations
+from ..atlas.points import PointRain
 from ..atlas.rain import DesignRain
 from ..atlas.store import Store
 from ..errors import RainRasterError
@@ -25,12 +25,13 @@ from ..report.isohyets import isohyets
 from ..report.pdf import PdfAtlas, sources_text
 from ..report.styles import graded_style, isohyet_style, round_levels
 from ..rows import Rows
-from ..units import Duration, Durations, Periods, check_return_periods, minutes, parse_durations
+from ..units import Duration, Durations, Periods, minutes, parse_durations
 from .atlas import Atlas, store_of
 
 _FULL_DETAIL_CELLS = 5000
 _PRINTED_CELLS = 1200
 _CLASSES = 16
+_SURFACE_MINUTES: list[Duration] = [10.0, 30.0, 60.0, 180.0, 360.0, 1440.0, 4320.0, 14400.0]
 
 
 def _shared_levels(
@@ -120,8 +121,9 @@ def publish(
     title: str | None = None,
     credit: str = "",
     one_scale: bool = False,
-    growth: str = "lognormal",
+    growth: str | None = None,
     change_factor: float = 1.0,
+    partial_duration: bool = False,
 ) -> list[Path]:
     """Write maps of depth, or of ``intensity``, into a folder, in the language of `set_language`.
 
@@ -130,9 +132,10 @@ def publish(
     a colour scale; with ``one_scale``, all do. ``credit`` names the data's owners on each page.
     """
     store = store_of(atlas)
-    rain = store.rain(growth, change_factor)
-    durations = sorted(parse_durations(duration) or usual_durations(rain), key=minutes)
-    periods = sorted(check_return_periods(return_period_yr) or RETURN_PERIODS_YR)
+    rain = store.rain(growth, change_factor, partial_duration)
+    usual = _SURFACE_MINUTES if store.manifest.kriged else rain.usual_durations()
+    durations = sorted(parse_durations(duration) or usual, key=minutes)
+    periods = sorted(rain.periods(return_period_yr))
     title = title or tr("Design-rainfall atlas: {name}", name=store.folder.name)
     names = ["atlas.pdf", "isohyets.gpkg", "gauges.csv", "design_rain_at_gauges.csv"]
     if Path(out, "gauges.csv").exists() and not Path(out, "design_rain_at_gauges.csv").exists():

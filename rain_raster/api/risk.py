@@ -14,8 +14,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..atlas.algebra import Product, is_tiff, provenance, rain_products, titled, write_into
+from ..atlas.cells import Cells
 from ..atlas.points import PointRain
-from ..atlas.rain import Cells, DesignRain
+from ..atlas.rain import DesignRain
 from ..atlas.risk import (
     Classes,
     chance_within,
@@ -27,7 +28,7 @@ from ..atlas.risk import (
 from ..atlas.store import Store, protect
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, staged_files
-from ..geostat.selection import VariogramChoice
+from ..geostat.choice import VariogramChoice
 from ..gis.backend import Layer, backend
 from ..gis.crs import LONLAT
 from ..gis.rasters import open_raster, sample
@@ -43,7 +44,6 @@ from ..rows import Rows
 from ..units import (
     Duration,
     check_range,
-    check_return_period,
     duration_label,
     parse_duration,
     read_duration,
@@ -80,7 +80,7 @@ def _period_products(
     words = {"what": what, "duration": duration_label(duration)}
     tags = {**provenance(store, rain, duration), "rain": what, "calibrated_yr": f"{low:g} {high:g}"}
     levels = [
-        1,
+        low / 2,
         low * 1.000001,
         *(t for t in _PERIOD_LEVELS if low < t < high),
         high * 0.9999996,
@@ -131,7 +131,7 @@ def _period_products(
                 title,
                 "probability",
                 "%",
-                lambda c: 100 * chance_within(held(c), life_yr),
+                lambda c: 100 * chance_within(rain.annual(held(c)), life_yr),
                 {**tags, "life_yr": f"{life_yr:g}"},
             )
         )
@@ -274,8 +274,9 @@ def map_risk(
     return_period_yr: float | None = None,
     life_yr: float | None = None,
     classes: Sequence[float] = (),
-    growth: str = "lognormal",
+    growth: str | None = None,
     change_factor: float = 1.0,
+    partial_duration: bool = False,
     read: ReadOptions | None = None,
 ) -> list[Path]:
     """Write risk rasters into a folder, or the main one to a ``.tif`` and the rest beside it.
@@ -292,7 +293,7 @@ def map_risk(
         Thresholds on the main raster, in years or mm, for ``hazard.tif`` and its polygons.
     """
     store, length = store_of(atlas), parse_duration(duration)
-    rain, table = store.rain(growth, change_factor), None
+    rain, table = store.rain(growth, change_factor, partial_duration), None
     if sum(
         each is not None for each in (depth_mm, storm, readings, risk, return_period_yr)
     ) != 1 or (risk is not None and life_yr is None):
@@ -318,9 +319,9 @@ def map_risk(
             )
         else:
             period = (
-                check_return_period(return_period_yr or 0)
+                rain.period(return_period_yr or 0)
                 if risk is None
-                else return_period_for(risk, life_yr or 0)
+                else rain.from_annual(return_period_for(risk, life_yr or 0))
             )
             (design,) = rain_products(store, rain, length, period, depth=True, bounds=False)
             accepted = {} if risk is None else {"risk": risk, "life_yr": life_yr}
@@ -331,6 +332,6 @@ def map_risk(
         if grouping is not None:
             products.append(_hazard(products[0], values, grouping))
             for threshold in classes if products[0].stem == "return_period" else ():
-                rain.check(length, check_return_period(threshold))
+                rain.check(length, rain.period(threshold))
         with stage(0.5 * (table is not None), 1.0, tr("Writing rasters")):
             return _write(store, products, table, Path(out))

@@ -14,15 +14,8 @@ from ..messages import advance, recording, stage
 from ..records.consistency import DoubleMass, double_mass, variance_zones
 from ..records.network import Gauge, read_maxima
 from ..records.options import ReadOptions
-from ..records.screening import (
-    ACCEPTED,
-    FLAGGED,
-    PMP_ONLY,
-    REJECTED,
-    Screening,
-    Verdict,
-    daily_duration,
-)
+from ..records.rules import ACCEPTED, FLAGGED, PMP_ONLY, RECORDER_ONLY, REJECTED, Screening
+from ..records.screening import Verdict, daily_duration
 from ..records.series import YearRule
 from ..records.strays import find_strays
 from ..records.summary import describe, monthly_rows, yearly_totals
@@ -104,6 +97,11 @@ def _report(
             [ACCEPTED, tr("used"), counts[ACCEPTED]],
             [FLAGGED, tr("used, with a remark to check"), counts[FLAGGED]],
             [PMP_ONLY, tr("used only for μ, σ and the PMP"), counts[PMP_ONLY]],
+            [
+                RECORDER_ONLY,
+                tr("used only for its other durations than the day"),
+                counts[RECORDER_ONLY],
+            ],
             [REJECTED, tr("left out"), counts[REJECTED]],
         ],
     )
@@ -167,11 +165,10 @@ def screen_gauges(
     """
     screening, year = screening or Screening(), year or YearRule()
     with recording() as record, stage(0.0, 0.7, tr("Reading the gauges")):
-        gauges = read_maxima(records, [1440.0], stations=stations, options=read, rule=year)
-    with stage(0.7, 0.8, tr("Screening")):
+        gauges = read_maxima(records, stations=stations, options=read, rule=year, for_atlas=True)
         verdicts = screen_network(gauges, screening, FIXED_HOUR_FACTOR)
     sliding = daily_duration(gauges) != DAY
-    samples = [daily_sample(gauge, sliding, FIXED_HOUR_FACTOR) for gauge in gauges]
+    samples = [daily_sample(each.maxima, sliding, FIXED_HOUR_FACTOR) for each in verdicts]
     of_totals = all(gauge.series is not None for gauge in gauges if gauge.maxima)
     yearly = [
         yearly_totals(g.series, year)

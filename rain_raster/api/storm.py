@@ -9,15 +9,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..atlas.cells import Cells
 from ..atlas.footprints import WHOLLY, Footprint, lay_on
-from ..atlas.rain import Cells
+from ..atlas.rain import DesignRain
 from ..atlas.risk import return_period_for
 from ..atlas.store import Store
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, distinct
 from ..gis.shapes import located_layer
 from ..i18n import tr
-from ..messages import advance, recording, some, stage, warn
+from ..messages import advance, note, recording, some, stage, warn
 from ..pmp.factors import METHODS
 from ..records.attributes import feature_names, numbers_of
 from ..records.network import read_network
@@ -32,7 +33,6 @@ from ..units import (
     Duration,
     check_choice,
     check_range,
-    check_return_period,
     minutes,
     parse_duration,
 )
@@ -64,6 +64,7 @@ class Storms:
 
     def summary(self) -> Rows:
         """Return a row a basin, with each factor of its depth."""
+        rain = self._recipe.rain
         return Rows.of(
             [
                 {
@@ -74,10 +75,11 @@ class Storms:
                     },
                     "peak_mm_h": float(storm.intensity_mm_h.max()),
                     "event": facts["event"],
-                    "method": self._recipe.rain.method(duration),
-                    "change_factor": self._recipe.rain.change_factor,
+                    "method": rain.method(duration, cells),
+                    "change_factor": rain.change_factor,
+                    "local_share": round(basin.mean(rain.local_share(cells, duration)), 2),
                 }
-                for storm, _, duration, facts in self._basins
+                for storm, (basin, cells), duration, facts in self._basins
             ]
         )
 
@@ -113,7 +115,7 @@ class Storms:
 
 
 def _event(
-    period: float | None, risk: float | None, life: float | None, pmp: str | None
+    rain: DesignRain, period: float | None, risk: float | None, life: float | None, pmp: str | None
 ) -> tuple[float, str]:
     """Return the return period, NaN for the PMP, and the event in words."""
     if [period, risk, pmp].count(None) != 2 or (risk is None) != (life is None):
@@ -121,9 +123,9 @@ def _event(
     if pmp is not None:
         return math.nan, f"PMP ({check_choice(tr('The PMP method'), pmp, METHODS)})"
     if risk is None or life is None:
-        return check_return_period(period or 0), tr("T = {period:g} years", period=period)
+        return rain.period(period or 0), tr("T = {period:g} years", period=period)
     period = return_period_for(risk, life)
-    return period, tr(
+    return rain.from_annual(period), tr(
         "a risk of {risk:g} in {life:g} years: T = 1/(1 − (1 − R)^(1/n)) = {period:.1f} years",
         risk=risk,
         life=life,
@@ -220,8 +222,9 @@ def design_storms(
     record: Any = None,
     quartile: int | None = None,
     probability: float = 0.5,
-    growth: str = "lognormal",
+    growth: str | None = None,
     change_factor: float = 1.0,
+    partial_duration: bool = False,
     year: YearRule | None = None,
     read: ReadOptions | None = None,
 ) -> Storms:
@@ -243,7 +246,8 @@ def design_storms(
         none, coda, zimmermann, a factor, a table of factors, or a `calibrate_reduction` file.
     """
     store, layer = store_of(atlas), located_layer(basins)
-    period, event = _event(return_period_yr, risk, life_yr, pmp)
+    rain = store.rain(growth, change_factor, partial_duration)
+    period, event = _event(rain, return_period_yr, risk, life_yr, pmp)
     durations = _durations(layer, duration, length_km, drop_m)
     check_choice(tr("The pattern"), pattern, patterns.PATTERNS)
     check_range(tr("The peak position"), peak, 0, 1)
@@ -251,7 +255,7 @@ def design_storms(
     step = (
         patterns.usual_step(min(minutes(d) for d, _ in durations)) if step_min is None else step_min
     )
-    rain, series = store.rain(growth, change_factor), _record(record, pattern, read)
+    series = _record(record, pattern, read)
     recipe = Recipe(
         rain,
         period,
@@ -287,14 +291,16 @@ def design_storms(
                 )
             except NoRain as reason:
                 failed.append(f"{name} ({reason})")
-        if durations[0][0] == DAY and not (pmp or rain.sliding):
+        if durations[0][0] == DAY and not (pmp or rain.daily.sliding):
             warn(
                 tr(
                     "'day' is the fixed-hour daily reading. A 24-hour storm holds about "
                     "{share:.0%} "
                     "more: for that, ask for 24h.",
-                    share=rain.fixed_hour_factor - 1,
+                    share=rain.daily.fixed_hour_factor - 1,
                 )
             )
         _warn_of([basin[0] for basin in found], failed)
+    shown = found[0][1][1] if len(found) == 1 else None
+    note(tr("Method: {method}.", method=rain.method(found[0][2], shown)))
     return Storms(store, recipe, found, said.warnings)

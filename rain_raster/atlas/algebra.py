@@ -18,10 +18,11 @@ from ..gis.backend import Band
 from ..gis.grid import TILE, Window
 from ..gis.rasters import create_rasters
 from ..i18n import tr
-from ..messages import advance, stage
+from ..messages import advance, note, stage
 from ..parallel import map_ordered
-from ..units import Duration, duration_label, duration_slug, minutes
-from .rain import Cells, DesignRain
+from ..units import Duration, duration_label, duration_slug, minutes, parse_duration
+from .cells import Cells
+from .rain import DesignRain
 from .store import Store, protect
 
 _FILES_AT_ONCE = 12
@@ -46,11 +47,14 @@ def provenance(store: Store, rain: DesignRain, duration: Duration) -> dict[str, 
         "duration_min": duration if isinstance(duration, str) else f"{duration:g}",
         "method": rain.method(duration),
         "change_factor": f"{rain.change_factor:g}",
+        "series": "partial-duration" if rain.partial else "annual-maximum",
     }
 
 
 def titled(title: str, rain: DesignRain) -> str:
-    """Add the change factor to a title, if there is one."""
+    """Add the series and the change factor to a title, unless they are the usual ones."""
+    if rain.partial:
+        title = tr("{method}, partial-duration series", method=title)
     if rain.change_factor == 1:
         return title
     return tr("{title}, change factor {factor:g}", title=title, factor=rain.change_factor)
@@ -69,7 +73,8 @@ def rain_products(
         title = tr("Depth in {duration}, T = {period:.4g} years (mm)", **values)
     else:
         title = tr("Intensity in {duration}, T = {period:.4g} years (mm/h)", **values)
-    stem, title = f"{kind}_{duration_slug(duration)}_T{round(period, 2):g}", titled(title, rain)
+    stem = f"{kind}_{duration_slug(duration)}_T{round(period, 2):g}" + "_partial" * rain.partial
+    title = titled(title, rain)
     tags = {**provenance(store, rain, duration), "return_period_yr": f"{period:g}"}
 
     def bound(row: int, cells: Cells) -> Array:
@@ -160,6 +165,9 @@ def write_into(
         stop = min(start + _FILES_AT_ONCE, len(products))
         with stage(start / len(products), stop / len(products)):
             ranges += _write(store, products[start:stop], paths[start:stop])
+    for product in products:
+        duration = parse_duration(str(product.tags["duration_min"]))
+        note(f"{duration_label(duration)}: {product.tags['method']}.")
     return ranges
 
 

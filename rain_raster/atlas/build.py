@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Generator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,35 +18,36 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..frequency.variates import normal_variate
-from ..geostat.selection import FittedField, fit_field
 from ..gis.backend import Band, Layer, backend
 from ..gis.cover import polygon_cover
 from ..gis.grid import Grid
-from ..gis.rasters import cell_index, create_rasters, open_raster, read_cells, resample
+from ..gis.rasters import (
+    cell_index,
+    create_rasters,
+    open_raster,
+    read_cells,
+    resample,
+    sample_of_cells,
+)
 from ..gis.shapes import dissolved_rings
 from ..i18n import tr
 from ..messages import advance, recording, stage, warn
 from ..parallel import map_ordered
-from ..pmp.factors import SYNTHETIC_CV_RANGE, PmpModel
-from ..records.statistics import FIELDS
+from ..pmp.factors import SYNTHETIC_CV_RANGE
 from ..rows import Rows
+from ..surface.knots import KNOTS
+from ..surface.world import shipped_world
+from ..units import FIELDS
+from .cells import Cells
+from .fields import fit_one
+from .lattice import Lattice
+from .manifest import MANIFEST, Extrapolation, Manifest, RasterRange
 from .plan import Plan
-from .rain import Cells, DesignRain
-from .store import FORMAT_VERSION, HELD, MANIFEST, UNITS, design_rain, field_title
+from .store import HELD, UNITS
+from .surface import Evidence, fit_growth, fit_surface, lay_out, say_what_it_rests_on, surface_facts
 from .tiles import AtlasJob, Tile, transposed_coefficients
 
 _ZONE_RASTERS = ("zone", "zone_reason", "a_prime", "c_prime")
-
-
-def fit_one(plan: Plan, name: str) -> FittedField:
-    """Fit and validate one of the four fields."""
-    settings = plan.settings
-    return fit_field(
-        plan.gauges.points(name),
-        fit=settings.fitting,
-        choice=settings.variograms.get(name),
-        neighbours=settings.neighbours,
-    )
 
 
 def input_tiles(
@@ -126,7 +127,7 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
     ):
         if count:
             warn(message.format(share=f"{max(100 * count / cells, 0.1):.1f} %"))
-    if plan.facts["bases"] and not counts["zone"]:
+    if plan.facts.transposed and not counts["zone"]:
         warn(
             tr(
                 "No cell is eligible for a base curve, so the atlas gives only daily rain. Check "
@@ -137,9 +138,9 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
 
 def _write_rasters(
     plan: Plan, job: AtlasJob, folder: Path, executor: Executor | None
-) -> dict[str, Any]:
+) -> tuple[dict[str, RasterRange], Extrapolation]:
     absent = {"elevation": plan.dem is None, "annual_rain": plan.annual_rain is None}
-    absent.update(dict.fromkeys(_ZONE_RASTERS, not job.rain.bases))
+    absent.update(dict.fromkeys(_ZONE_RASTERS, not plan.facts.transposed))
     names = [name for name in UNITS if not absent.get(name)]
     files = {
         folder / f"{n}.tif": ([Band(n, UNITS[n])], {"kind": n, "fit": plan.settings.fitting})
@@ -162,15 +163,11 @@ def _write_rasters(
     _warn_of(plan, counts)
     for name in set(names) - set(ranges):
         (folder / f"{name}.tif").unlink()
-    return {
-        "rasters": {
-            n: {"min": low, "max": high, "cells": counts[n]} for n, (low, high) in ranges.items()
-        },
-        "extrapolation": {"far_m": job.far_m, "share": counts["extrapolated"] / counts["mean"]},
-    }
+    written = {name: RasterRange(low, high, counts[name]) for name, (low, high) in ranges.items()}
+    return written, Extrapolation(job.far_m, counts["extrapolated"] / counts["mean"])
 
 
-def _transpose_to_gauges(plan: Plan, rain: DesignRain, folder: Path) -> None:
+def _transpose_to_gauges(plan: Plan, folder: Path) -> None:
     """Give the gauges in the zone their own A′ and C′ (the thesis's Table 5.6)."""
     table = plan.gauges
     if not (folder / "a_prime.tif").exists():
@@ -178,8 +175,10 @@ def _transpose_to_gauges(plan: Plan, rain: DesignRain, folder: Path) -> None:
     with open_raster(folder / "zone.tif") as raster:
         number = read_cells(raster, *map(cell_index, plan.grid.position(table["x"], table["y"])))
     chosen = np.where(table.used("mean_ln"), np.nan_to_num(number), 0).astype(int) - 1
-    a_prime, c_prime = transposed_coefficients(rain, Cells(table.__getitem__), chosen)
-    names = np.array([rain.bases[index].name if index >= 0 else "" for index in chosen], object)
+    a_prime, c_prime = transposed_coefficients(plan.facts, Cells(table.__getitem__), chosen)
+    names = np.array(
+        [plan.facts.bases[index].name if index >= 0 else "" for index in chosen], object
+    )
     table.columns.update(base=names, a_prime=a_prime, c_prime=c_prime)
     columns = ("station", "lon", "lat", "elevation_m", "years", "base", "a_prime", "c_prime")
     inside = np.isfinite(a_prime)
@@ -188,46 +187,61 @@ def _transpose_to_gauges(plan: Plan, rain: DesignRain, folder: Path) -> None:
     )
 
 
-def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> None:
-    """Write all of an atlas but its report into an empty folder."""
-    facts = {"settings": plan.settings.to_dict(), **plan.facts}
-    rain, fitted = design_rain(facts), {}
-    with recording() as record:
-        for index, name in enumerate(FIELDS):
-            with stage(index / 10, (index + 1) / 10, tr("Fitting variograms")):
-                fitted[name] = fit_one(plan, name)
-            if (
-                fitted[name].chosen.variogram.partial_sill
-                <= 1e-3 * fitted[name].chosen.variogram.sill
-            ):
-                warn(
-                    tr(
-                        "{field}: the gauges show no spatial pattern, so the map is only their "
-                        "mean or trend.",
-                        field=field_title(name),
-                    )
-                )
-            plan.gauges.columns[f"{name}_residual"] = np.full(len(plan.gauges), np.nan)
-            plan.gauges[f"{name}_residual"][plan.gauges.used(name)] = fitted[name].errors
-        with stage(0.4, 1, tr("Kriging")):
-            job = AtlasJob.of(
-                plan.grid, fitted, plan.settings.engine, rain, PmpModel(**facts["pmp"])
-            )
-            written = _write_rasters(plan, job, folder, executor)
-    _transpose_to_gauges(plan, rain, folder)
+def _shares_in_atlas(plan: Plan, lattice: Lattice, folder: Path) -> Array:
+    """Return the recorders' share at a sample of the cells that have values, a row a knot."""
+    cells = sample_of_cells(folder / "mean_ln.tif", plan.grid)
+    return np.array([lattice.at("share", knot, *cells) for knot in range(len(KNOTS))])
+
+
+def _write_vectors(plan: Plan, folder: Path) -> None:
+    _transpose_to_gauges(plan, folder)
+    if plan.maxima is not None:
+        plan.maxima.save(folder)
+        shortest, own = np.full(len(plan.gauges), np.nan), plan.maxima.duration_min
+        np.fmin.at(shortest, plan.maxima.gauge, np.where(own > 0, own, 1440))
+        plan.gauges.columns["shortest_min"] = shortest
     backend().write_layer(folder / "gauges.gpkg", plan.gauges.to_layer())
     if plan.boundary is not None:
         rows: list[list[Any]] = [[number] for number in range(len(plan.boundary.geometries))]
         outline = replace(plan.boundary, name="boundary", columns=["part"], rows=rows)
         backend().write_layer(folder / "boundary.gpkg", outline)
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "software": f"Rain Raster {__version__}",
-        "grid": asdict(plan.grid),
-        **facts,
-        **written,
-        "warnings": record.warnings,
-        "fields": {name: field.describe() for name, field in fitted.items()},
-    }
-    text = json.dumps(manifest, indent=1, ensure_ascii=False, allow_nan=False, default=int)
+
+
+def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> None:
+    """Write all of an atlas but its report into an empty folder."""
+    fitted, world, surface = {}, shipped_world(), None
+    with recording() as record:
+        for index, name in enumerate(FIELDS):
+            with stage(index * 0.08, (index + 1) * 0.08, tr("Fitting variograms")):
+                fitted[name] = fit_one(plan, name)
+            plan.gauges.columns[f"{name}_residual"] = np.full(len(plan.gauges), np.nan)
+            plan.gauges[f"{name}_residual"][plan.gauges.used(name)] = fitted[name].errors
+        with stage(0.32, 0.4, tr("Fitting the other durations")):
+            evidence = Evidence.of(plan)
+            shape = fit_surface(plan, fitted, evidence, world) if plan.facts.kriged else None
+        with stage(0.4, 0.41):
+            growth = fit_growth(plan, fitted["mean_ln"], evidence, shape, world)
+        with stage(0.41, 0.93, tr("Kriging")):
+            job = AtlasJob.of(plan.grid, fitted, plan.facts)
+            rasters, extrapolation = _write_rasters(plan, job, folder, executor)
+        if shape is not None:
+            with stage(0.93, 1.0, tr("Kriging")):
+                lattice = lay_out(plan, shape)
+            lattice.save(folder)
+            surface = surface_facts(shape, _shares_in_atlas(plan, lattice, folder))
+            say_what_it_rests_on(surface, evidence)
+    _write_vectors(plan, folder)
+    manifest = Manifest(
+        **{**vars(plan.facts), "growth": growth},
+        software=f"Rain Raster {__version__}",
+        grid=plan.grid,
+        rasters=rasters,
+        extrapolation=extrapolation,
+        warnings=record.warnings,
+        fields={name: field.describe() for name, field in fitted.items()},
+        surface=surface,
+    )
+    text = json.dumps(
+        manifest.to_dict(), indent=1, ensure_ascii=False, allow_nan=False, default=int
+    )
     (folder / MANIFEST).write_text(text, encoding="utf-8")

@@ -14,7 +14,7 @@ from ..gis.grid import Grid
 from ..gis.rasters import cell_index
 from ..gis.shapes import parts, project_line, rings_of, signed_area, to_true_scale, vertices
 from ..messages import advance
-from .rain import Cells
+from .cells import Cells
 from .store import Store
 
 WHOLLY = 0.9995

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,30 +12,34 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..geostat.points import Points
-from ..geostat.selection import MIN_POINTS
 from ..gis.backend import Layer
 from ..gis.crs import LONLAT, transform
 from ..i18n import tr
 from ..messages import advance, some, warn
 from ..records.network import Gauge
-from ..records.screening import (
+from ..records.rules import (
+    ACCEPTED,
+    FEWEST_YEARS,
     FLAGGED,
+    FULL_RECORD_YEARS,
     PMP_ONLY,
+    RECORDER_ONLY,
     REJECTED,
     Screening,
-    Verdict,
-    daily_duration,
-    screen_gauge,
 )
+from ..records.screening import Verdict, daily_duration, screen_gauge, without_stuck_years
 from ..records.series import Sample
-from ..records.statistics import FIELDS
+from ..records.statistics import sd_bias
 from ..records.strays import find_strays, same_spots
-from ..units import DAY
+from ..records.windows import sliding_maxima
+from ..units import DAY, FIELDS, Duration, minutes
 
 COLUMNS = {"mean": "mean_mm", "sd": "sd_mm", "mean_ln": "mean_ln", "sd_ln": "sd_ln"}
 _TEXT = ("station", "name", "verdict", "reason", "base")
 _POOLED_GAUGES = 12
 _FEW_GAUGES = 30
+FEWEST_TO_FIT = 8
+"""With fewer gauges, a typical variogram is a better guess than their own."""
 
 
 @dataclass
@@ -52,7 +57,7 @@ class GaugeTable:
     def used(self, field: str = "mean") -> Array:
         """Mark the gauges that a field is kriged from."""
         return ~np.isin(
-            self["verdict"], [REJECTED, PMP_ONLY] if field.endswith("_ln") else [REJECTED]
+            self["verdict"], [REJECTED, RECORDER_ONLY, *[PMP_ONLY] * field.endswith("_ln")]
         )
 
     def remark(self, index: int, reason: str, verdict: str | None = None) -> None:
@@ -60,16 +65,24 @@ class GaugeTable:
         self["reason"][index] = "; ".join(filter(None, (reason, self["reason"][index])))
         self["verdict"][index] = verdict or self["verdict"][index]
 
-    def points(self, field: str) -> Points:
-        """Return a field's points, with their sampling variances where record lengths are known."""
+    def points(self, field: str, *, weighed: bool = False) -> Points:
+        """Return a field's points, with their sampling variances where record lengths are known.
+
+        If ``weighed``, a short record's sd is corrected for its length. Such records also tend to
+        share their few years, so their mean counts half and their sd a quarter.
+        """
         used = self.used(field)
         x, y, years = self["x"][used], self["y"][used], self["years"][used]
         drift = self["dem_m"][used] if "dem_m" in self.columns else None
-        error = None
+        value, error = self[COLUMNS[field]][used], None
         if np.isfinite(years).any():
             years = np.where(np.isfinite(years), years, np.nanmin(years))
             error = self._sampling_variance(field, used, years)
-        return Points(x, y, self[COLUMNS[field]][used], error, drift)
+            if weighed and (short := years < FULL_RECORD_YEARS).any():
+                of_sd = field.startswith("sd")
+                value = np.where(short & of_sd, value / sd_bias(years), value)
+                error *= np.where(short & (years < np.max(years) / 1.5), 2 + 2 * of_sd, 1)
+        return Points(x, y, value, error, drift)
 
     def residuals(self, field: str) -> Array:
         """Return the leave-one-out errors at a field's `points`."""
@@ -83,6 +96,7 @@ class GaugeTable:
         """
         places = np.column_stack([self["x"][used], self["y"][used]])
         near = cKDTree(places).query(places, min(_POOLED_GAUGES, len(years)))[1]
+        near = near.reshape(len(years), -1)
 
         def pooled(column: str) -> Array:
             return np.average(self[column][used][near] ** 2, axis=1, weights=years[near] - 1)
@@ -113,28 +127,55 @@ class GaugeTable:
         return cls(columns)
 
 
-def daily_sample(gauge: Gauge, sliding: bool, fixed_hour_factor: float) -> Sample | None:
+def daily_sample(
+    maxima: Mapping[Duration, Sample], sliding: bool, fixed_hour_factor: float
+) -> Sample | None:
     """Return a gauge's daily maxima, of the kind that the network as a whole has."""
-    sample = gauge.maxima.get(1440.0 if sliding else DAY)
-    if sample is None and (whole := gauge.maxima.get(1440.0)) is not None:
+    sample = maxima.get(1440.0 if sliding else DAY)
+    if sample is None and (whole := maxima.get(1440.0)) is not None:
         return Sample(whole.year, whole.depth_mm / fixed_hour_factor, whole.month)
     return sample
 
 
 def screen_network(
-    gauges: list[Gauge], screening: Screening, fixed_hour_factor: float
+    gauges: list[Gauge],
+    screening: Screening,
+    fixed_hour_factor: float,
+    *,
+    step_min: float | None = None,
+    weighed: bool = True,
 ) -> list[Verdict]:
-    """Judge every gauge by its daily maxima."""
+    """Judge every gauge by its daily maxima. ``step_min`` is explained under `sliding_maxima`."""
     unknown = sorted({*screening.keep, *screening.drop} - {gauge.station for gauge in gauges})
     if unknown:
         raise RainRasterError(
             tr("No gauge is called {names}. Check the names to keep and drop.", names=some(unknown))
         )
-    sliding, verdicts = daily_duration(gauges) != DAY, []
+    sliding, verdicts, stuck = daily_duration(gauges) != DAY, [], []
     for index, gauge in enumerate(gauges):
         advance(index / len(gauges))
-        verdicts.append(
-            screen_gauge(gauge, daily_sample(gauge, sliding, fixed_hour_factor), screening)
+        sound, remarks = without_stuck_years(gauge, screening)
+        maxima = sliding_maxima(sound, fixed_hour_factor, step_min or 0)
+        sample = daily_sample(maxima, sliding, fixed_hour_factor)
+        verdict = screen_gauge(gauge, sample, screening, weighed=weighed)
+        verdict.maxima = {d: s.take(s.depth_mm > 0) for d, s in maxima.items()}
+        others = [len(s.year) for d, s in verdict.maxima.items() if minutes(d) != 1440]
+        enough = max(others, default=0) >= (screening.min_years or FEWEST_YEARS)
+        if verdict.verdict == REJECTED and verdict.trusted and enough:
+            verdict.verdict = RECORDER_ONLY
+            verdict.reasons.insert(0, tr("used only for its other durations than the day"))
+        if remarks:
+            stuck.append(gauge.station)
+            verdict.reasons += remarks
+            verdict.verdict = FLAGGED if verdict.verdict == ACCEPTED else verdict.verdict
+        verdicts.append(verdict)
+    if stuck:
+        warn(
+            tr(
+                "Years in which a gauge was stuck were left out at: {gauges}. To use them, give "
+                "the gauge to --keep.",
+                gauges=some(stuck),
+            )
         )
     return verdicts
 
@@ -161,7 +202,7 @@ def tabulate(
         raise RainRasterError(
             tr(
                 "{name} does not say where the gauges are. Add lon and lat columns, or give a "
-                "table of stations (--stations).",
+                "table of stations (--stations) or, for one gauge, its place (--at).",
                 name=name,
             )
         )
@@ -169,7 +210,7 @@ def tabulate(
     for index, (reason, certain) in sorted(find_strays(table["lon"], table["lat"]).items()):
         if certain or gauges[index].station not in screening.keep:
             table.remark(index, reason, REJECTED)
-            table["x"][index] = np.nan
+            table["x"][index], verdicts[index].trusted = np.nan, False
             misplaced.append(f"{gauges[index].station} ({reason})")
     if misplaced:
         warn(tr("Left out for their coordinates: {gauges}.", gauges=some(misplaced, 4)))
@@ -179,19 +220,15 @@ def tabulate(
 
 def check_enough(table: GaugeTable, name: str) -> None:
     """Refuse a network of which too little is left to krige."""
-    count = int(table.used("mean_ln").sum())
-    if count < MIN_POINTS:
+    if not table.used("mean_ln").any():
         out = ~table.used("mean_ln")
         reasons = [f"{s}: {r}" for s, r in zip(table["station"][out], table["reason"][out])]
         raise RainRasterError(
             tr(
-                "{name}: only {count} of {total} gauges can be used, and kriging needs {least}. "
+                "{name}: none of the gauges can be used. "
                 "Add gauges, or relax the screening (--min-years, --screening off). Left out: "
                 "{reasons}",
                 name=name,
-                count=count,
-                total=len(table),
-                least=MIN_POINTS,
                 reasons=some(reasons, 4) or "–",
             )
         )
@@ -230,7 +267,7 @@ def project(table: GaugeTable, crs: str, name: str) -> None:
             verdict,
         )
     check_enough(table, name)
-    if (count := int(table.used("mean_ln").sum())) < _FEW_GAUGES:
+    if FEWEST_TO_FIT <= (count := int(table.used("mean_ln").sum())) < _FEW_GAUGES:
         warn(
             tr(
                 "Only {count} gauges are used: the variograms and the error maps are uncertain.",

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,55 +11,74 @@ import numpy as np
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike
+from ..frequency.growth import GrowthCurve, Tails
 from ..frequency.tails import check_tails
+from ..geostat.points import Points
 from ..gis.backend import Layer, backend
 from ..gis.crs import check_metric, choose_crs
 from ..gis.grid import Grid
 from ..gis.shapes import bounds_of, dissolved_rings
 from ..i18n import tr
-from ..idf.basefile import curve_to_dict
 from ..idf.curve import BaseCurve
 from ..messages import note, some, warn
 from ..pmp.factors import SYNTHETIC_CURVE, TUCUMAN_ENVELOPE, PmpModel
 from ..pmp.hershfield import NetworkFactors, envelopes
 from ..records.network import Gauge
 from ..records.places import check_count
+from ..records.rules import RECORDER_ONLY
 from ..records.screening import daily_duration
-from ..units import DAY
-from .gauges import GaugeTable, project, screen_network, tabulate
+from ..records.statistics import GaugeStatistics, lognormal_moments
+from ..records.summary import usual_totals
+from ..records.windows import say_how_windows_count, sliding_maxima
+from ..surface.recorders import from_samples
+from ..surface.shape import infer_whole_day
+from ..surface.world import shipped_world
+from ..units import DAY, minutes
+from .gauges import FEWEST_TO_FIT, GaugeTable, project, screen_network, tabulate
+from .manifest import Facts, ZoneFacts
+from .maxima import Maxima
+from .rain import design_rain, transposition_of
 from .settings import AtlasSettings
-from .store import Store, design_rain
+from .store import Store
 from .terrain import anchor_bases, heights_at, unapplied_criteria
 from .transposition_error import measure_errors
+
+_FEW_GAUGES_REACH_M = 25_000.0
+_LEAST_REACH_M = 100_000.0
 
 
 @dataclass
 class Plan:
-    """A build's checked inputs.
+    """A build's checked inputs. An atlas of format 1 has kept no ``maxima``."""
 
-    ``facts`` is the part of ``atlas.json`` that kriging leaves alone.
-    """
-
-    settings: AtlasSettings
+    facts: Facts
     gauges: GaugeTable
+    maxima: Maxima | None
     grid: Grid
     boundary: Layer | None
     dem: PathLike | None
     annual_rain: PathLike | None
-    facts: dict[str, Any]
+
+    @property
+    def settings(self) -> AtlasSettings:
+        """The settings of the build."""
+        return self.facts.settings
+
+    def points(self, field: str) -> Points:
+        """Return what a field is kriged from."""
+        return self.gauges.points(field, weighed=self.settings.weighs_short_records)
 
     @classmethod
     def of_atlas(cls, store: Store) -> Plan:
         """Return the plan of an existing atlas, which holds all that it was built from."""
-        keys = ("inputs", "sliding", "bases", "zone", "pmp", "tails", "input_warnings", "notes")
         return cls(
-            AtlasSettings.from_dict(store.manifest["settings"]),
+            store.manifest.facts(),
             store.gauges(),
+            store.maxima,
             store.grid,
             store.boundary(),
             store.path("elevation") if "elevation" in store.rasters else None,
             store.path("annual_rain") if "annual_rain" in store.rasters else None,
-            {key: store.manifest[key] for key in keys},
         )
 
 
@@ -69,18 +89,23 @@ def grid_for(
     cell_size_m: float,
     extent: Any = None,
     boundary: Layer | None = None,
+    *,
+    few: bool = False,
 ) -> Grid:
-    """Return the grid of an extent, else of a boundary, else of the points with a margin."""
+    """Return the grid of an extent, else of a boundary, else of the points with a margin.
+
+    A ``few`` gauges stand for the country around them, and not only for that between them.
+    """
     span = float(np.hypot(np.ptp(x), np.ptp(y)))
     if extent is not None:
         bounds, name = tuple(extent), tr("The extent")
     elif boundary is not None:
         bounds, name = bounds_of(dissolved_rings(boundary, crs)), boundary.name
     else:
-        margin = max(0.03 * span, cell_size_m)
+        margin = max(0.03 * span, cell_size_m, few * _FEW_GAUGES_REACH_M)
         bounds, name = (x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin), ""
     gap = np.hypot(x - np.clip(x, bounds[0], bounds[2]), y - np.clip(y, bounds[1], bounds[3])).min()
-    if not gap <= span:
+    if not gap <= max(span, few * _LEAST_REACH_M):
         raise RainRasterError(
             tr(
                 "{name} lies far from every gauge. Check its place and its CRS: the grid's is "
@@ -123,23 +148,23 @@ def _pmp_model(settings: AtlasSettings, samples: dict[str, Array], sliding: bool
     return model
 
 
-def _tails(samples: list[Array]) -> dict[str, Any] | None:
+def _tails(samples: list[Array], growth: str) -> Tails | None:
     tails = check_tails([sample for sample in samples if len(sample) > 4 and np.ptp(sample) > 0])
-    if tails and tails["verdict"] != "consistent":
-        warn(tail_verdict(tails))
+    if tails and tails["verdict"] != "consistent" and growth == "lognormal":
+        warn(f"{tail_verdict(tails)} {tr('Consider --growth auto.')}")
     return tails
 
 
-def tail_verdict(tails: dict[str, Any]) -> str:
+def tail_verdict(tails: Tails) -> str:
     """Put the result of `check_tails` in words."""
     verdict = {
         "heavier": tr(
             "The network's tails are heavier than the lognormal's, which then gives too little "
-            "rare rain. Consider --growth gev."
+            "rare rain."
         ),
         "lighter": tr(
             "The network's tails are lighter than the lognormal's, which then gives too much rare "
-            "rain. Consider --growth gev."
+            "rain."
         ),
         "consistent": tr("The network's tails agree with the lognormal."),
     }[tails["verdict"]]
@@ -150,6 +175,44 @@ def tail_verdict(tails: dict[str, Any]) -> str:
         expected=tails["expected"][-1],
     )
     return f"{verdict} {counts}"
+
+
+def _resolved(settings: AtlasSettings, bases: list[BaseCurve]) -> AtlasSettings:
+    """Choose the kriged surface unless there are base curves, and check that those suit it."""
+    chosen = settings.transposition or ("blend" if bases else "kriged")
+    if chosen == "kriged" and (lost := [base.name for base in bases if base.lon is None]):
+        raise RainRasterError(
+            tr(
+                "The kriged surface cannot use {names}, which has no place. Give a base file its "
+                "lon and lat, and leave out any --daily-method.",
+                names=some(lost),
+            )
+        )
+    return replace(settings, transposition=chosen)
+
+
+def _infer_days(gauges: list[Gauge], settings: AtlasSettings) -> float:
+    """Where no gauge has daily maxima, give each some statistics. Return their error's variance."""
+    if any(g.statistics or any(minutes(d) == 1440 for d in g.maxima) for g in gauges):
+        return 0.0
+    variances, factor = [], settings.fixed_hour_factor
+    for gauge in (g for g in gauges if g.place.known and abs(g.place.lat) <= 90):
+        maxima = sliding_maxima(gauge.maxima, factor, settings.recording_step_min or 0)
+        samples = {minutes(d): s.take(s.depth_mm > 0) for d, s in maxima.items()}
+        if recorder := from_samples("", gauge.place.lon, gauge.place.lat, samples):
+            mean, sd, variance = infer_whole_day(shipped_world(), recorder)
+            mean -= math.log(factor)
+            mean_mm, sd_mm = map(float, lognormal_moments(np.array(mean), np.array(sd)))
+            gauge.statistics = GaugeStatistics(recorder.years.max(), mean_mm, sd_mm, mean, sd)
+            variances.append(variance)
+    if variances:
+        warn(
+            tr(
+                "No gauge has daily or 24-hour maxima, so the daily rain and the PMP are inferred "
+                "from other durations, and may be 30 % off. Add a daily gauge's record."
+            )
+        )
+    return float(np.mean(variances or [0.0]))
 
 
 def make_plan(
@@ -164,36 +227,61 @@ def make_plan(
 ) -> Plan:
     """Screen and place the gauges, lay the grid, and work out all that needs no kriging."""
     check_count(name, len(gauges))
-    sliding = daily_duration(gauges) != DAY
-    if sliding:
+    settings = _resolved(settings, bases)
+    level_variance, screening = _infer_days(gauges, settings), settings.screening
+    if sliding := daily_duration(gauges) != DAY:
         note(tr("There are no daily readings, so 'day' is the wettest 24 hours in this atlas."))
-    verdicts = screen_network(gauges, settings.screening, settings.fixed_hour_factor)
-    table = tabulate(gauges, verdicts, settings.screening, name)
+    verdicts = screen_network(
+        gauges,
+        screening,
+        settings.fixed_hour_factor,
+        step_min=settings.recording_step_min,
+        weighed=settings.fitting == "reml",
+    )
+    say_how_windows_count(gauges, settings.fixed_hour_factor, settings.recording_step_min)
+    table = tabulate(gauges, verdicts, screening, name)
     lon, lat = table["lon"][table.used()], table["lat"][table.used()]
     crs = settings.crs or choose_crs(lon, lat)
     check_metric(crs, lon, lat)
     project(table, crs, name)
-    used = table.used()
-    x, y = table["x"][used], table["y"][used]
-    grid = grid_for(x, y, crs, settings.cell_size_m, settings.extent, boundary)
+    used, trusted = table.used(), np.array([v.trusted and bool(v.maxima) for v in verdicts])
+    shown = used | (table["verdict"] == RECORDER_ONLY)
+    x, y, few = table["x"], table["y"], used.sum() < FEWEST_TO_FIT
+    grid = grid_for(
+        x[shown], y[shown], crs, settings.cell_size_m, settings.extent, boundary, few=few
+    )
     if dem is not None:
+        placed = used | trusted
         table.columns["dem_m"] = np.full(len(table), np.nan)
-        table["dem_m"][used] = heights_at(dem, x, y, crs)
-    anchors = anchor_bases(bases, crs, dem, annual_rain)
+        table["dem_m"][placed] = heights_at(dem, x[placed], y[placed], crs)
+    anchors = anchor_bases(bases, grid, dem, annual_rain, settings.tolerances.height_m)
+    least = screening.min_years_pmp if settings.weighs_short_records else 1
     samples = {
-        g.station: v.depth_mm for g, v, ok in zip(gauges, verdicts, used) if ok and len(v.depth_mm)
+        g.station: v.depth_mm
+        for g, v, ok in zip(gauges, verdicts, used)
+        if ok and len(v.depth_mm) >= least
     }
-    facts: dict[str, Any] = {
-        "sliding": sliding,
-        "bases": [curve_to_dict(base) for base in bases],
-        "zone": {
-            "anchors": [asdict(anchor) for anchor in anchors],
-            "not_applied": unapplied_criteria(bases, anchors, bounded=boundary is not None)
-            if bases
-            else [],
-        },
-        "pmp": asdict(_pmp_model(settings, samples, sliding)),
-        "tails": _tails([v.trimmed_mm for v, ok in zip(verdicts, table.used("sd_ln")) if ok]),
-    }
-    facts["zone"]["errors"] = measure_errors(design_rain({**facts, "settings": settings.to_dict()}))
-    return Plan(settings, table, grid, boundary, dem, annual_rain, facts)
+    logs = [v.trimmed_mm for v, ok in zip(verdicts, table.used("sd_ln")) if ok]
+    facts = Facts(
+        settings,
+        sliding,
+        bases,
+        ZoneFacts(anchors),
+        _pmp_model(settings, samples, sliding),
+        _tails(logs, settings.growth),
+        level_variance,
+        growth=None,
+        inputs={},
+        input_warnings=[],
+        notes=[],
+    )
+    daily = design_rain(facts).daily  # which also refuses a growth curve that cannot be had
+    if facts.transposed:
+        model = transposition_of(facts, replace(daily, growth=GrowthCurve()))
+        skipped = unapplied_criteria(bases, anchors, bounded=boundary is not None)
+        facts = replace(
+            facts, zone=ZoneFacts(anchors, skipped, measure_errors(model) if model else {})
+        )
+    totals = np.array([usual_totals(gauge.series) for gauge in gauges])
+    maxima = Maxima.of([verdict.maxima for verdict in verdicts], trusted, totals)
+    return Plan(facts, table, maxima, grid, boundary, dem, annual_rain)

@@ -14,35 +14,12 @@ from ..i18n import tr
 from ..messages import warn
 from ..pmp.factors import METHODS
 from ..rows import Rows
-from ..units import DAY, Duration, minutes
-from .rain import Cells, DesignRain
+from ..units import Duration, minutes
+from .cells import Cells
+from .rain import DesignRain
 from .store import Store, explain_extrapolation
 
-RETURN_PERIODS_YR = (2.0, 5.0, 10.0, 25.0, 50.0, 100.0)
-_DURATIONS_MIN = (5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0, 720.0, 1440.0)
 COLUMNS = ("duration_min", "return_period_yr", "intensity_mm_h", "depth_mm", "lower_mm", "upper_mm")
-
-
-def usual_durations(rain: DesignRain) -> list[Duration]:
-    """Return the standard durations that every base is calibrated for, or else the day."""
-    found: list[Duration] = [
-        duration
-        for duration in _DURATIONS_MIN
-        if all(base.min_duration_min <= duration <= base.max_duration_min for base in rain.bases)
-    ]
-    return found if rain.bases and found else [DAY]
-
-
-def zone_failure(rain: DesignRain, cells: Cells, index: int) -> str:
-    """Say why a cell has no sub-daily rain. The text is empty if it has."""
-    if np.isnan(cells["mean_ln"][index]):
-        return tr("outside the atlas")
-    if not rain.bases:
-        return tr("the atlas has no base curve")
-    if np.isfinite(cells["zone"][index]):
-        return ""
-    reasons = rain.zone.tolerances.explain(int(cells["zone_reason"][index]))
-    return tr("outside the transposition zone: {reasons}", reasons=reasons)
 
 
 @dataclass
@@ -58,30 +35,38 @@ class PointRain:
         position = store.grid.position(*transform(x, y, crs, store.grid.crs))
         return cls(rain, store.cells_at(*map(cell_index, position)))
 
-    def remark(self, index: int, *, daily: bool) -> str:
+    def remark(self, index: int, *, answered: bool) -> str:
         """Say why a point has no value, or that its value is extrapolated."""
-        failure = zone_failure(self.rain, self.cells, index)
-        if failure and (not daily or np.isnan(self.cells["mean_ln"][index])):
-            return failure
+        if not answered:
+            return self.rain.failure(self.cells, index)
         flags = explain_extrapolation(int(self.cells["extrapolation"][index]))
         return flags and tr("extrapolated: {reasons}", reasons=flags)
 
+    def _methods(self, duration: Duration, share: Array) -> list[str]:
+        """Name each point's method. Points of one zone and share have the same."""
+        kinds = (
+            np.nan_to_num(1000 * self.cells["zone"]) + np.nan_to_num(100 * share, nan=-1).round()
+        )
+        _, first, kind = np.unique(kinds, return_index=True, return_inverse=True)
+        names = [self.rain.method(duration, self.cells.take(np.array([i]))) for i in first]
+        return [names[each] for each in kind]
+
     def tables(self, durations: Sequence[Duration], periods: Sequence[float]) -> list[Rows]:
-        """Return a table for each point: `COLUMNS`, the PMP of each duration, method and remark."""
-        columns = [*COLUMNS, *(f"pmp_{method}_mm" for method in METHODS), "method", "remark"]
-        tables = [Rows(columns, []) for _ in self.cells["mean_ln"]]
+        """Return a table for each point: `COLUMNS`, the PMP of each duration, and their origin."""
+        rain, cells = self.rain, self.cells
+        pmp_columns = [f"pmp_{method}_mm" for method in METHODS]
+        columns = [*COLUMNS, *pmp_columns, "method", "remark", "local_share"]
+        tables = [Rows(columns, []) for _ in range(len(cells))]
         for duration in durations:
             for period in periods:
-                self.rain.check(duration, period)
-            pmp = np.array(
-                [self.rain.pmp(self.cells, duration, method) for method in METHODS]
-            ).T.tolist()
-            daily, zones = self.rain.is_daily(duration), np.nan_to_num(self.cells["zone"]).tolist()
-            named = {zone: self.rain.method(duration, zone or np.nan) for zone in set(zones)}
-            remarks = [self.remark(index, daily=daily) for index in range(len(tables))]
+                rain.check(duration, period)
+            pmp = np.array([rain.pmp(cells, duration, method) for method in METHODS]).T.tolist()
+            share = rain.local_share(cells, duration)
+            remarks = [self.remark(i, answered=known) for i, known in enumerate(np.isfinite(share))]
+            origins = list(zip(self._methods(duration, share), remarks, share.round(2).tolist()))
             for period in periods:
-                depths = self.rain.bounded_depth(self.cells, duration, period).T.tolist()
-                for table, depth, most, remark, zone in zip(tables, depths, pmp, remarks, zones):
+                depths = rain.bounded_depth(cells, duration, period).T.tolist()
+                for table, depth, most, origin in zip(tables, depths, pmp, origins):
                     if depth[0] > min(most):
                         warn(
                             tr(
@@ -91,7 +76,5 @@ class PointRain:
                             )
                         )
                     intensity = depth[0] * 60 / minutes(duration)
-                    table.values.append(
-                        [duration, period, intensity, *depth, *most, named[zone], remark]
-                    )
+                    table.values.append([duration, period, intensity, *depth, *most, *origin])
         return tables

@@ -1,149 +1,95 @@
-"""Design rain at any set of cells: the one model behind rasters, points, basins and risk."""
+"""Design rain at any set of cells: what rasters, points, basins and risk all ask."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import RainRasterError
-from ..frequency.variates import gev_quantile, gumbel_variate, normal_return_period, normal_variate
+from ..frequency.growth import GrowthCurve, annual_period, partial_period
 from ..i18n import tr
-from ..idf.curve import DAILY_METHODS, BaseCurve, warn_if_rare
-from ..idf.daily import expected_error, method_name
-from ..idf.observed import through_observations
-from ..messages import warn
-from ..units import DAY, Duration, check_choice, duration_label, minutes
+from ..limits import MAX_RETURN_PERIOD_YR, MIN_PARTIAL_PERIOD_YR
+from ..surface.knots import KNOTS, WHOLE_DAY
+from ..units import (
+    DAY,
+    Duration,
+    Periods,
+    as_list,
+    check_choice,
+    check_range,
+    check_return_period,
+    minutes,
+)
+from .cells import Cells
+from .manifest import Facts, Growth
+from .models.daily import DailyRain
+from .models.kriged import KrigedRain, SurfaceFacts
+from .models.protocol import RainModel
+from .models.published import PublishedRain, WithFallback
+from .models.transposition import Transposition
+from .settings import GROWTHS
 from .zone import Zone
 
 Z_90 = 1.6448536269514722
-GROWTH_CURVES = ("lognormal", "gev")
-
-
-class Cells:
-    """Some cells' fields, as flat float64 arrays that are fetched when first used."""
-
-    def __init__(self, fetch: Callable[[str], Array]) -> None:
-        self._fetch = fetch
-        self._fields: dict[str, Array] = {}
-        self.bases: list[tuple[int, Array, Any, Cells]] | None = None
-
-    def __getitem__(self, name: str) -> Array:
-        return self.derived(name, lambda: self._fetch(name))
-
-    def derived(self, name: str, compute: Callable[[], Array]) -> Array:
-        """Return a field, computing it only the first time."""
-        if name not in self._fields:
-            self._fields[name] = np.asarray(compute(), float).ravel()
-        return self._fields[name]
-
-    def take(self, where: Array) -> Cells:
-        """Return some of the cells."""
-        whole = Cells(self._fetch)  # not self: a cycle through `bases` would keep each tile alive
-        whole._fields = self._fields
-        return Cells(lambda name: whole[name][where])
-
-
-def _part(value: Any, where: Array) -> Any:
-    return value[where] if np.ndim(value) else value
+RETURN_PERIODS_YR = (2.0, 5.0, 10.0, 25.0, 50.0, 100.0)
 
 
 @dataclass(frozen=True)
 class DesignRain:
-    """How an atlas's fields become depths.
+    """An atlas's rain model, with what a user may ask of any.
 
-    ``sliding`` says that the fields describe the wettest 24 hours, not fixed-hour readings.
-    ``errors`` is the measured error of transposition, and ``growth`` the regional GEV if in use.
+    Return periods are of the annual maxima or, if ``partial``, mean intervals between storms.
+    ``change_factor`` multiplies every depth.
     """
 
-    bases: list[BaseCurve]
-    zone: Zone
-    blended: bool
-    sliding: bool
-    fixed_hour_factor: float
-    errors: Mapping[str, list[float]] = field(default_factory=dict)
-    growth: Mapping[str, Any] | None = None
+    daily: DailyRain
+    model: RainModel
     change_factor: float = 1.0
+    partial: bool = False
 
-    def __post_init__(self) -> None:
-        if self.blended:
-            object.__setattr__(self, "bases", [through_observations(base) for base in self.bases])
+    def model_of(self, duration: Duration) -> RainModel:
+        """Return the model that gives a duration."""
+        return self.daily if duration == DAY else self.model
 
-    def is_daily(self, duration: Duration) -> bool:
-        """Tell whether a duration comes straight from the daily fields, over the whole atlas."""
-        return duration == DAY or (duration == 1440 and not self.bases)
+    def annual(self, return_period_yr: Any) -> Any:
+        """Return one of the user's periods as that of the annual maxima."""
+        return annual_period(return_period_yr) if self.partial else return_period_yr
 
-    def offset(self, base: BaseCurve) -> float:
-        """Return what turns the atlas's mean_ln into the base's kind of daily reading."""
-        factor = base.coefficients.get("r", self.fixed_hour_factor)
-        return math.log(factor) * (base.sliding - self.sliding)
+    def from_annual(self, return_period_yr: Any) -> Any:
+        """Return the inverse of `annual`."""
+        return partial_period(return_period_yr) if self.partial else return_period_yr
 
-    def serving(self, cells: Cells) -> list[tuple[int, Array, Any, Cells]]:
-        """Return each base in use with the cells it serves, its weights and those cells' fields."""
-        if cells.bases is None:
-            number = cells["zone"]
-            inside = np.flatnonzero(np.isfinite(number))
-            found: list[tuple[int, Array, Any]] = []
-            if self.blended and len(inside):
-                found = [
-                    (i, inside[where], w) for i, where, w in self.zone.blend(cells.take(inside))
-                ]
-            elif len(inside):
-                found = [
-                    (int(n) - 1, np.flatnonzero(number == n), 1.0)
-                    for n in np.unique(number[inside])
-                ]
-            cells.bases = [
-                (index, where, weight, cells.take(where)) for index, where, weight in found
-            ]
-        return cells.bases
+    def period(self, return_period_yr: float) -> float:
+        """Return a period, refusing one that the series cannot have."""
+        if not self.partial:
+            return check_return_period(return_period_yr)
+        limits = (MIN_PARTIAL_PERIOD_YR, MAX_RETURN_PERIOD_YR)
+        return float(check_range(tr("The return period in years"), return_period_yr, *limits))
 
-    def _combine(
-        self, cells: Cells, count: int, terms: Callable[[BaseCurve, Array, Cells], Any]
-    ) -> Array:
-        """Return the weighted means over the bases of ``count`` terms, NaN outside the zone."""
-        total = np.zeros((count, len(cells["zone"])))
-        served = np.zeros(total.shape[1], bool)
-        for index, where, weight, site in self.serving(cells):
-            for row, term in zip(total, terms(self.bases[index], where, site)):
-                row[where] += weight * term
-            served[where] = True
-        total[:, ~served] = np.nan
-        return total
-
-    def lognormal_period(self, return_period_yr: Any) -> Any:
-        """Return the period at which the region's lognormal equals its GEV at this one."""
-        if self.growth is None:
-            return return_period_yr
-        growth = np.maximum(
-            gev_quantile(gumbel_variate(return_period_yr), *self.growth["gev"]), 1e-3
-        )
-        return normal_return_period(
-            (np.log(growth) - self.growth["mean_ln"]) / self.growth["sd_ln"]
-        )
-
-    def _ln_depth(self, cells: Cells, duration: Any, period: Any) -> tuple[Array, Any]:
-        period, shift = self.lognormal_period(period), math.log(self.change_factor)
-        if self.is_daily(duration):
-            shift += math.log(self.fixed_hour_factor) * (duration != DAY and not self.sliding)
-            return cells["mean_ln"] + normal_variate(period) * cells["sd_ln"] + shift, 1.0
-
-        def terms(base: BaseCurve, where: Array, site: Cells) -> Any:
-            own = _part(period, where)
-            return base.ln_depth_at(
-                site, duration, own, offset=self.offset(base), damped=self.blended
-            )
-
-        ln_depth, share = self._combine(cells, 2, terms)
-        return ln_depth + shift, share
+    def periods(self, given: Periods | None) -> list[float]:
+        """Return the distinct periods given, in their order, or else the usual ones."""
+        usual = [1.0] * self.partial + list(RETURN_PERIODS_YR)
+        return list(dict.fromkeys(map(self.period, as_list(given)))) or usual
 
     def depth(self, cells: Cells, duration: Duration, return_period_yr: Any) -> Array:
         """Return the depth in mm, for one return period or one for each cell."""
-        return np.exp(self._ln_depth(cells, duration, return_period_yr)[0])
+        period = self.annual(return_period_yr)
+        return self.change_factor * np.exp(
+            self.model_of(duration).ln_depth(cells, duration, period)
+        )
+
+    def bounded_depth(self, cells: Cells, duration: Duration, return_period_yr: float) -> Array:
+        """Return the depth, and its lower and upper 90 % bounds, as three rows."""
+        variance = self.model_of(duration).variance(cells, duration, self.annual(return_period_yr))
+        factor, depth = (
+            np.exp(Z_90 * np.sqrt(variance)),
+            self.depth(cells, duration, return_period_yr),
+        )
+        return np.array([depth, depth / factor, depth * factor])
 
     def depth_curves(
         self, cells: Cells, durations_min: Array, return_period_yr: float | None
@@ -152,134 +98,104 @@ class DesignRain:
 
         Without a return period, the curve is the PMP's.
         """
-        along = durations_min[:, None]
-
-        def terms(base: BaseCurve, where: Array, site: Cells) -> Any:
-            if return_period_yr is None:
-                return base.ln_ratio(along)
-            period = self.lognormal_period(return_period_yr)
-            return base.ln_depth_at(
-                site, along, period, offset=self.offset(base), damped=self.blended
-            )[0]
-
-        return np.exp(self._combine(cells, len(along), terms))
-
-    def _transposition_variance(self, cells: Cells, duration_min: float, variate: float) -> Any:
-        if self.errors:
-            at, knots = math.log(duration_min), np.log(self.errors["duration_min"])
-            of_mean, of_sd = (
-                np.interp(at, knots, self.errors[key]) for key in ("mean_ln", "sd_ln")
-            )
-            return of_mean**2 + (variate * of_sd) ** 2
-        mean_error = self._combine(cells, 1, lambda base, *_: [expected_error(base, duration_min)])[
-            0
-        ]
-        return mean_error**2 * math.pi / 2
-
-    def ln_depth_and_sd(
-        self, cells: Cells, duration: Duration, return_period_yr: float
-    ) -> tuple[Array, Array]:
-        """Return ln depth and its standard error, from kriging and from transposition."""
-        ln_depth, share = self._ln_depth(cells, duration, return_period_yr)
-        variate = normal_variate(self.lognormal_period(return_period_yr))
-        variance = share**2 * (cells["mean_ln_variance"] + variate**2 * cells["sd_ln_variance"])
-        if not self.is_daily(duration):
-            variance = variance + self._transposition_variance(cells, minutes(duration), variate)
-        return ln_depth, np.sqrt(variance)
-
-    def bounded_depth(self, cells: Cells, duration: Duration, return_period_yr: float) -> Array:
-        """Return the depth, and its lower and upper 90 % bounds, as three rows."""
-        ln_depth, sd = self.ln_depth_and_sd(cells, duration, return_period_yr)
-        return np.exp([ln_depth, ln_depth - Z_90 * sd, ln_depth + Z_90 * sd])
+        period = None if return_period_yr is None else self.annual(return_period_yr)
+        return np.exp(self.model.ln_curves(cells, durations_min, period))
 
     def pmp(self, cells: Cells, duration: Duration, method: str) -> Array:
-        """Return the PMP in mm. Other durations than 24 hours take the bases' ratios (eq. 6.7)."""
+        """Return the PMP in mm. Other durations than 24 hours take the model's ratios."""
         whole_day = cells[f"pmp_{method}"] * self.change_factor
         if minutes(duration) == 1440:
             return whole_day
-        return whole_day * np.exp(
-            self._combine(cells, 1, lambda base, *_: [base.ln_ratio(duration)])[0]
-        )
+        return whole_day * np.exp(self.model.ln_pmp_ratio(cells, minutes(duration)))
+
+    def local_share(self, cells: Cells, duration: Duration) -> Array:
+        """Return how much of the answer rests on local gauges of that duration, from 0 to 1."""
+        share = self.model_of(duration).local_share(cells, duration)
+        return np.where(np.isnan(cells["mean_ln"]), np.nan, share)
 
     def calibrated_periods(self, duration: Duration) -> tuple[float, float]:
         """Return the range of return periods that is not extrapolation."""
-        bases = [] if self.is_daily(duration) else self.bases
-        low = max((base.min_return_period_yr for base in bases), default=2.0)
-        return low, min((base.max_return_period_yr for base in bases), default=200.0)
+        low, high = self.model_of(duration).calibrated_periods()
+        return (min(low, 1.0) if self.partial else low), high
 
     def check(self, duration: Duration, return_period_yr: float | None = None) -> None:
         """Warn of extrapolation and of stand-in methods, and refuse what cannot be given."""
-        if self.is_daily(duration):
-            if duration != DAY and not self.sliding:
-                warn(
-                    tr(
-                        "This atlas has no base curve, so 24 h is the daily reading times the "
-                        "fixed-hour factor {factor:g}.",
-                        factor=self.fixed_hour_factor,
-                    )
-                )
-            if return_period_yr is not None:
-                warn_if_rare(return_period_yr)
-            return
-        if not self.bases:
-            raise RainRasterError(
-                tr(
-                    "This atlas has no base curve, so it gives only 'day', 24 h and their PMP. For "
-                    "{duration}, build it again with a recording gauge's curve (--base, made by "
-                    "the idf command) or, with daily gauges only, with a --daily-method.",
-                    duration=duration_label(duration),
-                )
-            )
-        for base in self.bases:
-            base.check(minutes(duration), return_period_yr)
-            if base.model in DAILY_METHODS:
-                warn(
-                    tr(
-                        "Method: {method}, from daily readings. Expect errors of about {hour:.0%} "
-                        "at 1 h and {quarter:.0%} at 15 min, and more in a different climate.",
-                        method=method_name(base),
-                        hour=expected_error(base, 60),
-                        quarter=expected_error(base, 15),
-                    )
-                )
+        period = return_period_yr
+        if period is not None and self.partial:  # frequent storms are what this series is for
+            period = max(period, self.model_of(duration).calibrated_periods()[0])
+        self.model_of(duration).check(duration, period)
 
     def check_pmp(self, duration: Duration) -> None:
         """Like `check`, for the PMP."""
         if minutes(duration) != 1440:
             self.check(duration)
 
-    def _name_of(self, bases: list[BaseCurve]) -> str:
-        if len(bases) == 1:
-            return method_name(bases[0])
-        if self.blended:
-            return tr("blend of {count} base curves", count=len(bases))
-        return tr("nearest of {count} base curves", count=len(bases))
+    def failure(self, cells: Cells, index: int) -> str:
+        """Say why a cell has no answer."""
+        if math.isnan(cells["mean_ln"][index]):
+            return tr("outside the atlas")
+        return self.model.failure(cells, index)
 
-    def method(self, duration: Duration, zone: float = math.nan) -> str:
-        """Name the method behind a duration's depths: everywhere, or in a cell of this ``zone``."""
-        stand_ins = [base for base in self.bases if base.is_stand_in]
-        recorded = [base for base in self.bases if not base.is_stand_in]
-        if self.is_daily(duration):
-            name = tr("kriged daily maxima")
-        elif not (stand_ins and recorded):
-            name = self._name_of(self.bases)
-        elif math.isnan(zone):
-            name = tr(
-                "{method}; beyond its reach, {other}",
-                method=self._name_of(recorded),
-                other=self._name_of(stand_ins),
-            )
-        else:
-            name = self._name_of(stand_ins if self.bases[int(zone) - 1].is_stand_in else recorded)
-        return name if self.growth is None else tr("{method}, regional GEV growth", method=name)
+    def usual_durations(self) -> list[Duration]:
+        """Return the standard durations that need no extrapolation, or else the day."""
+        return self.model.usual_durations() or [DAY]
+
+    def method(self, duration: Duration, cells: Cells | None = None) -> str:
+        """Name the method behind a duration's depths: in these cells, or else everywhere."""
+        name = self.model_of(duration).method(duration, cells)
+        if self.daily.growth.gev:
+            name = tr("{method}, regional GEV growth", method=name)
+        return tr("{method}, partial-duration series", method=name) if self.partial else name
 
 
-def growth_curve(name: str, tails: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
-    """Return `DesignRain.growth` for one of `GROWTH_CURVES`."""
-    if check_choice(tr("The growth curve"), name, GROWTH_CURVES) == "lognormal":
-        return None
+def _growth(facts: Facts, name: str | None) -> Growth:
+    """Return one of `GROWTHS`, or the atlas's own."""
+    name = check_choice(tr("The growth curve"), name or facts.settings.growth, GROWTHS)
+    tails = facts.tails
+    if name == "auto" and facts.growth is not None:
+        return facts.growth
+    if name == "lognormal" or (name == "auto" and (not tails or tails["verdict"] == "consistent")):
+        return Growth([GrowthCurve()] * len(KNOTS))
     if tails is None:
         raise RainRasterError(
             tr("A regional GEV needs an atlas built from annual maxima, 200 station-years or more.")
         )
-    return tails
+    return Growth([GrowthCurve(tails["gev"], tails["mean_ln"], tails["sd_ln"])] * len(KNOTS))
+
+
+def transposition_of(facts: Facts, daily: DailyRain) -> Transposition | None:
+    """Return the model of an atlas's recorded base curves, if it has any."""
+    own = [index for index, base in enumerate(facts.bases) if not base.is_stand_in]
+    if not own or not facts.transposed:
+        return None
+    return Transposition(
+        daily,
+        [facts.bases[index] for index in own],
+        [index + 1 for index in own],
+        facts.settings.transposition == "blend" and len(own) > 1,
+        Zone([facts.zone.anchors[index] for index in own], facts.settings.tolerances),
+        facts.zone.errors,
+    )
+
+
+def design_rain(
+    facts: Facts, surface: SurfaceFacts | None = None, growth: str | None = None
+) -> DesignRain:
+    """Return the model that an atlas's facts describe."""
+    chosen, settings = _growth(facts, growth), facts.settings
+    daily = DailyRain(
+        facts.sliding, settings.fixed_hour_factor, chosen.curves[WHOLE_DAY], chosen.map_variance
+    )
+    if surface is not None:
+        return DesignRain(
+            daily, KrigedRain(daily, surface, chosen.curves, _growth(facts, "auto").curves)
+        )
+    inside = transposition_of(facts, daily)
+    numbers = [index + 1 for index, base in enumerate(facts.bases) if base.is_stand_in]
+    if not numbers:
+        return DesignRain(daily, inside or daily)
+    methods = [facts.bases[number - 1] for number in numbers]
+    beyond = PublishedRain(
+        daily, methods, numbers, settings.transposition == "blend" and len(methods) > 1
+    )
+    return DesignRain(daily, WithFallback(inside, beyond) if inside else beyond)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from ..frequency.variates import normal_return_period, normal_variate
 from ..i18n import tr
 from ..limits import MAX_RETURN_PERIOD_YR
 from ..units import Duration, check_range, check_return_period
-from .rain import Cells, DesignRain
+from .cells import Cells
+from .rain import DesignRain
 
 _HALVINGS = 10
 _SLACK = 1e-4
@@ -47,9 +48,9 @@ def return_period_of(rain: DesignRain, cells: Cells, duration: Duration, depth_m
     """
 
     def excess(variate: Any) -> Array:
-        return np.log(rain.depth(cells, duration, normal_return_period(variate))) - target
+        return np.log(annual.depth(cells, duration, normal_return_period(variate))) - target
 
-    target = np.log(np.maximum(depth_mm, 1e-9))
+    annual, target = replace(rain, partial=False), np.log(np.maximum(depth_mm, 1e-9))
     ends = [normal_variate(period) for period in (1.01, MAX_RETURN_PERIOD_YR)]
     at_low, at_high = map(excess, ends)
     low, width = np.full(at_low.shape, ends[0]), ends[1] - ends[0]
@@ -60,7 +61,7 @@ def return_period_of(rain: DesignRain, cells: Cells, duration: Duration, depth_m
         low = low + width * rarer
         at_low, at_high = np.where(rarer, at_middle, at_low), np.where(rarer, at_high, at_middle)
     share = np.clip(-at_low / np.maximum(at_high - at_low, 1e-300), 0, 1)
-    return np.asarray(normal_return_period(low + width * share))
+    return np.asarray(rain.from_annual(normal_return_period(low + width * share)))
 
 
 def mark(period: Array, limits: tuple[float, float]) -> Array:

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ..geostat.selection import VariogramChoice
+from ..geostat.choice import VariogramChoice
 from ..i18n import tr
-from ..records.screening import Screening
-from ..records.statistics import FIELDS
-from ..units import FIXED_HOUR_FACTOR, check_choice, check_range
+from ..records.rules import Screening
+from ..units import FIELDS, FIXED_HOUR_FACTOR, check_choice, check_range
 from .zone import TRANSPOSITIONS, Tolerances
+
+GROWTHS = ("lognormal", "gev", "auto")
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,22 @@ class AtlasSettings:
     variograms: Mapping[str, VariogramChoice] = field(default_factory=dict)
     screening: Screening = field(default_factory=Screening)
     tolerances: Tolerances = field(default_factory=Tolerances)
-    transposition: str = "blend"
+    transposition: str | None = None
     fixed_hour_factor: float = FIXED_HOUR_FACTOR
     envelope: str | tuple[float, float] = "tucuman"
     synthetic_curve: tuple[float, float] | None = None
     pmp_corrections: bool = True
+    growth: str = "auto"
+    recording_step_min: float | None = None
 
     def __post_init__(self) -> None:
         for name in self.variograms:
             check_choice(tr("The field"), name, FIELDS)
         check_choice(tr("The fit"), self.fitting, ("reml", "wls"))
         check_choice(tr("The engine"), self.engine, ("native", "pykrige"))
-        check_choice(tr("The transposition"), self.transposition, TRANSPOSITIONS)
+        check_choice(tr("The transposition"), self.transposition or "blend", TRANSPOSITIONS)
+        check_choice(tr("The growth curve"), self.growth, GROWTHS)
+        check_range(tr("The recording step"), self.recording_step_min or 1, 1, 720)
         check_range(tr("The fixed-hour factor"), self.fixed_hour_factor, 1, 1.5)
         if isinstance(self.envelope, str):
             check_choice(tr("The envelope"), self.envelope, ("tucuman", "network"))
@@ -54,13 +59,19 @@ class AtlasSettings:
         """Return the fit in force. PyKrige cannot express REML's per-gauge errors."""
         return self.fit or ("wls" if self.engine == "pykrige" else "reml")
 
+    @property
+    def weighs_short_records(self) -> bool:
+        """Tell whether records shorter than the thesis's count, by their weight."""
+        rules = self.screening
+        return self.fitting == "reml" and rules.least_years(weighed=True) < rules.least_years()
+
     def to_dict(self) -> dict[str, Any]:
         """Return the settings as plain data."""
         return asdict(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> AtlasSettings:
-        """Return the inverse of `to_dict`, also after a trip through JSON."""
+        """Return the settings from their plain data, also after a trip through JSON."""
 
         def tupled(values: Mapping[str, Any]) -> dict[str, Any]:
             return {key: tuple(v) if isinstance(v, list) else v for key, v in values.items()}

@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,20 +14,20 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike, recover_folder
 from ..gis.backend import Layer, backend, unreadable
-from ..gis.grid import Grid, Window
-from ..gis.rasters import open_raster, read_cells
+from ..gis.grid import Window
+from ..gis.rasters import open_raster, read_cells, sample_of_cells
 from ..i18n import tr
-from ..idf.basefile import check_version, curve_from_dict, read_json
-from ..pmp.factors import PmpModel
+from ..idf.basefile import check_version, read_json
 from ..units import check_range
-from .rain import Cells, DesignRain, growth_curve
-from .zone import Anchor, Tolerances, Zone
+from .cells import Cells
+from .lattice import SHAPE_FILE, Lattice
+from .manifest import FORMAT_VERSION, MANIFEST, Manifest
+from .maxima import MAXIMA_FILE, Maxima
+from .rain import DesignRain, design_rain
 
 if TYPE_CHECKING:
     from .gauges import GaugeTable
 
-FORMAT_VERSION = 1
-MANIFEST = "atlas.json"
 FAR, ABOVE, HELD = 1, 2, 4
 """The flags that ``extrapolation.tif`` sums."""
 
@@ -51,7 +51,15 @@ UNITS = {
     "elevation": "m",
     "annual_rain": "mm",
 }
-_OTHER_FILES = (MANIFEST, "gauges.gpkg", "boundary.gpkg", "transposed_gauges.csv", "report.html")
+_OTHER_FILES = (
+    MANIFEST,
+    "gauges.gpkg",
+    "boundary.gpkg",
+    "transposed_gauges.csv",
+    "report.html",
+    SHAPE_FILE,
+    MAXIMA_FILE,
+)
 
 
 def field_title(name: str) -> str:
@@ -119,22 +127,6 @@ def check_replaceable(folder: PathLike) -> None:
     check_version(path / MANIFEST, manifest["format_version"], FORMAT_VERSION)
 
 
-def design_rain(manifest: dict[str, Any]) -> DesignRain:
-    """Return the model that a manifest describes."""
-    settings = manifest["settings"]
-    bases = [curve_from_dict(base, MANIFEST) for base in manifest["bases"]]
-    return DesignRain(
-        bases,
-        Zone(
-            [Anchor(**a) for a in manifest["zone"]["anchors"]], Tolerances(**settings["tolerances"])
-        ),
-        settings["transposition"] == "blend" and len(bases) > 1,
-        manifest["sliding"],
-        settings["fixed_hour_factor"],
-        manifest["zone"].get("errors", {}),
-    )
-
-
 class Store:
     """An atlas on disk. No file stays open between calls, since Windows would lock it."""
 
@@ -150,25 +142,37 @@ class Store:
                     path=folder,
                 )
             )
-        self.manifest = read_json(self.folder / MANIFEST)
-        check_version(self.folder / MANIFEST, self.manifest.get("format_version"), FORMAT_VERSION)
+        self.content = read_json(self.folder / MANIFEST)
+        check_version(self.folder / MANIFEST, self.content.get("format_version"), FORMAT_VERSION)
         try:
-            self.grid = Grid(**self.manifest["grid"])
-            self._rain = design_rain(self.manifest)
-            self.rasters: dict[str, dict[str, float]] = self.manifest["rasters"]
-        except (KeyError, TypeError) as error:
+            self.manifest = Manifest.from_dict(self.content)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise unreadable(self.folder / MANIFEST, repr(error)) from error
+        self.grid, self.rasters, self.pmp = (
+            self.manifest.grid,
+            self.manifest.rasters,
+            self.manifest.pmp,
+        )
+        self._rains: dict[str | None, DesignRain] = {}
+
+    def rain(
+        self, growth: str | None = None, change_factor: float = 1.0, partial: bool = False
+    ) -> DesignRain:
+        """Return the design rain, under the atlas's own growth curve or another."""
+        check_range(tr("The change factor"), change_factor, 0.2, 5)
+        if growth not in self._rains:
+            self._rains[growth] = design_rain(self.manifest, self.manifest.surface, growth)
+        return replace(self._rains[growth], change_factor=change_factor, partial=partial)
 
     @cached_property
-    def pmp(self) -> PmpModel:
-        """Return the model behind the PMP rasters."""
-        return PmpModel(**self.manifest["pmp"])
+    def maxima(self) -> Maxima | None:
+        """The gauges' annual maxima, which format 1 did not keep."""
+        wanted = self.manifest.kriged or (self.folder / MAXIMA_FILE).exists()
+        return Maxima.read(self.folder) if wanted else None
 
-    def rain(self, growth: str = "lognormal", change_factor: float = 1.0) -> DesignRain:
-        """Return the design-rain model, with a growth curve and a factor for a changed climate."""
-        check_range(tr("The change factor"), change_factor, 0.2, 5)
-        curve = growth_curve(growth, self.manifest["tails"])
-        return replace(self._rain, growth=curve, change_factor=change_factor)
+    @cached_property
+    def _lattice(self) -> Lattice:
+        return Lattice.read(self.folder, self.grid)
 
     def path(self, name: str) -> Path:
         """Return the file of one of the atlas's rasters."""
@@ -192,6 +196,9 @@ class Store:
                 self.grid.top - (row + 0.5) * self.grid.dy,
             )
             return np.broadcast_arrays(x, y)[name == "y"]
+        if name.startswith("shape:"):
+            _, kind, knot = name.split(":")
+            return self._lattice.at(kind, int(knot), row, col)
         if name not in self.rasters:
             return np.full(np.broadcast_shapes(row.shape, col.shape), np.nan)
         with open_raster(self.path(name)) as raster:
@@ -203,6 +210,10 @@ class Store:
                     )
                 )
             return read_cells(raster, row, col) if window is None else raster.read(window)
+
+    def some_cells(self) -> tuple[Array, Array]:
+        """Return the rows and columns of an even sample of the cells that have values."""
+        return sample_of_cells(self.path("mean_ln"), self.grid)
 
     def cells_at(self, row: Array, col: Array) -> Cells:
         """Return scattered cells. Those off the grid are nodata."""

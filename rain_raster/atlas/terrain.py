@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..gis.crs import LONLAT, transform
+from ..gis.grid import Grid
 from ..gis.rasters import open_raster, sample
 from ..i18n import tr
 from ..idf.curve import BaseCurve
@@ -55,22 +56,32 @@ def _first(*values: float | None) -> float | None:
 
 
 def anchor_bases(
-    bases: list[BaseCurve], crs: str, dem: PathLike | None, annual_rain: PathLike | None
+    bases: list[BaseCurve],
+    grid: Grid,
+    dem: PathLike | None,
+    annual_rain: PathLike | None,
+    tolerance_m: float,
 ) -> list[Anchor]:
-    """Place the bases.
+    """Place the bases, so that each is eligible at its own place.
 
-    A base's own height is better than the DEM's. Its annual rain is taken from the raster first,
-    so that the raster's bias cancels in the comparison.
+    A base's own height is better than the DEM's, unless the two are so far apart that the DEM
+    would put the base outside its own zone. Its annual rain is taken from the raster first, so that
+    the raster's bias cancels in the comparison.
     """
-    lon, lat = (np.array([getattr(base, key) for base in bases], float) for key in ("lon", "lat"))
-    x, y = transform(lon, lat, LONLAT, crs)
-    heights, rains = (_at_bases(path, x, y, crs) for path in (dem, annual_rain))
+    lon, lat, own = (
+        np.array([getattr(base, key) for base in bases], float)
+        for key in ("lon", "lat", "elevation_m")
+    )
+    x, y = transform(lon, lat, LONLAT, grid.crs)
+    heights, rains = (_at_bases(path, x, y, grid.crs) for path in (dem, annual_rain))
+    own[np.abs(own - heights) > tolerance_m] = np.nan
     return [
         Anchor(
             _first(x[i]),
             _first(y[i]),
-            _first(base.elevation_m, heights[i]) if dem else None,
+            _first(own[i], heights[i]) if dem else None,
             _first(rains[i], base.annual_rain_mm) if annual_rain else None,
+            0.0 if base.lon is None else grid.dx * 0.71,
         )
         for i, base in enumerate(bases)
     ]

@@ -13,10 +13,13 @@ from ..arrays import Array
 from ..geostat.kriging import Interpolator, make_kriging
 from ..geostat.selection import FittedField
 from ..gis.grid import Grid, Window
-from ..pmp.factors import METHODS, PmpModel
-from .rain import Cells, DesignRain
+from ..pmp.factors import METHODS
+from .cells import Cells
+from .gauges import FEWEST_TO_FIT
+from .manifest import Facts
+from .models.daily import DailyRain
 from .store import ABOVE, FAR, HELD
-from .zone import BOUNDARY
+from .zone import BOUNDARY, Zone
 
 
 class Tile(NamedTuple):
@@ -61,8 +64,11 @@ class Surface:
 def far_distance_m(x: Array, y: Array) -> float:
     """Return the distance from a gauge beyond which validation says little about the map.
 
-    It is twice the distance within which nine gauges in ten have a neighbour.
+    It is twice the distance within which nine gauges in ten have a neighbour. A few gauges
+    validate nothing, so each is trusted for 25 km.
     """
+    if len(x) < FEWEST_TO_FIT:
+        return 25_000.0
     places = np.column_stack([x, y])
     return 2 * float(np.quantile(cKDTree(places).query(places, 2)[0][:, 1], 0.9))
 
@@ -77,17 +83,14 @@ class AtlasJob:
     gauges: Array
     far_m: float
     highest_m: float
-    rain: DesignRain
-    pmp: PmpModel
+    facts: Facts
 
     @classmethod
     def of(
         cls,
         grid: Grid,
         fitted: dict[str, FittedField],
-        engine: str,
-        rain: DesignRain,
-        pmp: PmpModel,
+        facts: Facts,
     ) -> AtlasJob:
         """Set up the job. A field is held between half its least gauge and twice its greatest."""
         limits = {}
@@ -101,13 +104,15 @@ class AtlasJob:
         points = fitted["mean_ln"].points
         return cls(
             grid,
-            {name: Surface(field, engine, clamp_drift=True) for name, field in fitted.items()},
+            {
+                name: Surface(field, facts.settings.engine, clamp_drift=True)
+                for name, field in fitted.items()
+            },
             limits,
             np.column_stack([points.x, points.y]),
             far_distance_m(points.x, points.y),
             math.inf if points.drift is None else float(points.drift.max()),
-            rain,
-            pmp,
+            facts,
         )
 
     def __call__(self, tile: Tile) -> tuple[Window, dict[str, Array]]:
@@ -123,16 +128,18 @@ class AtlasJob:
             estimate, values[f"{name}_variance"] = surface.krige(xs, ys, tile.elevation)
             values[name] = np.clip(estimate, *self.limits[name])
             flags |= HELD * (values[name] != estimate)
+        values["mean_ln_variance"] += self.facts.level_variance
+        values["mean_variance"] += self.facts.level_variance * values["mean"] ** 2
         values["cv"] = values["sd"] / values["mean"]
         for method in METHODS:
-            values[f"pmp_{method}"] = self.pmp.depth_mm(method, values["mean"], values["sd"])
+            values[f"pmp_{method}"] = self.facts.pmp.depth_mm(method, values["mean"], values["sd"])
         if tile.elevation is not None:
             flags |= ABOVE * (tile.elevation > self.highest_m)
             values["elevation"] = tile.elevation
         if tile.annual_rain is not None:
             values["annual_rain"] = tile.annual_rain
         values["extrapolation"] = flags
-        if self.rain.bases:
+        if self.facts.transposed:
             values.update(self._zone({**values, "x": x, "y": y}, tile.cover))
         outside = False if tile.cover is None else tile.cover == 0
         return tile.window, {
@@ -141,11 +148,13 @@ class AtlasJob:
 
     def _zone(self, values: dict[str, Array], cover: Array | None) -> dict[str, Array]:
         cells = Cells(values.__getitem__)
-        chosen, reasons = self.rain.zone.nearest(cells)
+        chosen, reasons = Zone(self.facts.zone.anchors, self.facts.settings.tolerances).nearest(
+            cells
+        )
         if cover is not None:
             chosen[cover.ravel() < 0.5] = -1
             reasons[cover.ravel() < 0.5] |= BOUNDARY
-        a_prime, c_prime = transposed_coefficients(self.rain, cells, chosen)
+        a_prime, c_prime = transposed_coefficients(self.facts, cells, chosen)
         found = {
             "zone": np.where(chosen < 0, np.nan, chosen + 1),
             "zone_reason": reasons,
@@ -155,12 +164,13 @@ class AtlasJob:
         return {name: flat.reshape(values["x"].shape) for name, flat in found.items()}
 
 
-def transposed_coefficients(rain: DesignRain, cells: Cells, chosen: Array) -> Array:
+def transposed_coefficients(facts: Facts, cells: Cells, chosen: Array) -> Array:
     """Return A′ and C′ of each cell's chosen base, NaN where that is none or no DIT curve."""
     result = np.full((2, len(chosen)), np.nan)
+    daily = DailyRain(facts.sliding, facts.settings.fixed_hour_factor)
     for index in np.unique(chosen[chosen >= 0]):
-        if (base := rain.bases[index]).model == "dit":
+        if (base := facts.bases[index]).model == "dit":
             result[:, chosen == index] = base.transposed(
-                cells.take(chosen == index), rain.offset(base)
+                cells.take(chosen == index), daily.offset(base)
             )
     return result

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..frequency.variates import normal_variate
 from ..idf.curve import BaseCurve
-from .rain import Cells, DesignRain
+from .cells import Cells
+from .models.transposition import Transposition
 from .zone import Zone
 
 MIN_BASES = 10
@@ -16,7 +17,7 @@ _RARE_YR = 100.0
 _LEAST_ERROR = 0.01
 
 
-def _predict(rain: DesignRain, index: int, base: BaseCurve) -> list[list[float]]:
+def _predict(rain: Transposition, index: int, base: BaseCurve) -> list[list[float]]:
     """Return rows of duration, squared errors of mean_ln and sd_ln, and sampling variances."""
     anchor = rain.zone.anchors[index]
     if not base.observed or anchor.x is None or base.mean_ln is None:
@@ -26,30 +27,35 @@ def _predict(rain: DesignRain, index: int, base: BaseCurve) -> list[list[float]]
         "y": anchor.y,
         "elevation": anchor.elevation_m,
         "annual_rain": anchor.annual_rain_mm,
-        "mean_ln": base.mean_ln - rain.offset(base),
+        "mean_ln": base.mean_ln - rain.daily.offset(base),
         "sd_ln": base.sd_ln,
     }
     cells = Cells(lambda name: np.array([values[name]], float))
     others = [
-        i for i, _, _ in rain.zone.blend(cells, skip=index) if rain.bases[i].mean_ln is not None
+        i for i, _, _ in rain.zone.blend(cells) if i != index and rain.bases[i].mean_ln is not None
     ]
     if not others:
         return []
     zone = Zone([rain.zone.anchors[i] for i in others], rain.zone.tolerances)
     values["zone"] = zone.nearest(cells)[0][0] + 1
-    without = replace(rain, bases=[rain.bases[i] for i in others], zone=zone)
+    without = replace(
+        rain,
+        bases=[rain.bases[i] for i in others],
+        numbers=list(range(1, len(others) + 1)),
+        zone=zone,
+    )
     rows = []
     keys = ("duration_min", "mean_ln", "sd_ln", "years")
     for duration, mean_ln, sd_ln, years in zip(*(base.observed[key] for key in keys)):
-        median, rare = (np.log(without.depth(cells, duration, t)[0]) for t in (2.0, _RARE_YR))
+        median, rare = (without.ln_depth(cells, duration, t)[0] for t in (2.0, _RARE_YR))
         misses = (median - mean_ln, (rare - median) / normal_variate(_RARE_YR) - sd_ln)
         rows.append(
             [duration, misses[0] ** 2, misses[1] ** 2, sd_ln**2 / years, sd_ln**2 / (2 * years - 2)]
         )
-    return rows
+    return [row for row in rows if np.isfinite(row).all()]
 
 
-def measure_errors(rain: DesignRain) -> dict[str, list[float]]:
+def measure_errors(rain: Transposition) -> dict[str, list[float]]:
     """Return the standard errors of transposed mean_ln and sd_ln, by duration.
 
     What the left-out base's own short record explains is subtracted. The result is empty where

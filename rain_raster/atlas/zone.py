@@ -13,7 +13,7 @@ from ..i18n import tr
 from ..idf.curve import Site
 from ..units import check_range
 
-TRANSPOSITIONS = ("blend", "nearest")
+TRANSPOSITIONS = ("blend", "nearest", "kriged")
 BOUNDARY, DISTANCE, HEIGHT, RAIN, NO_HEIGHT, NO_RAIN = (2**bit for bit in range(6))
 _SMOOTHING = 0.1
 """Share of the greatest distance added to each, so that no base takes all the weight."""
@@ -51,13 +51,14 @@ class Tolerances:
 class Anchor:
     """A base's position in the atlas's CRS, its height and its annual rain.
 
-    A criterion whose value is None is not applied.
+    A criterion whose value is None is not applied, nor is any within ``own_m`` of the base.
     """
 
     x: float | None = None
     y: float | None = None
     elevation_m: float | None = None
     annual_rain_mm: float | None = None
+    own_m: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Zone:
                 self.tolerances.annual_rain_share * anchor.annual_rain_mm,
             )
             failures += RAIN * (gap > most) + NO_RAIN * np.isnan(gap)
-        return distance, failures
+        return distance, np.where(distance < anchor.own_m, 0, failures)
 
     def _within_reach(self, site: Site) -> Iterator[tuple[int, Array, Array]]:
         x, y = site["x"], site["y"]
@@ -118,7 +119,7 @@ class Zone:
             reasons[closer], to_any[closer] = failures[closer], distance[closer]
         return chosen, np.where(chosen < 0, reasons, 0)
 
-    def blend(self, site: Site, skip: int = -1) -> list[tuple[int, Array, Array]]:
+    def blend(self, site: Site) -> list[tuple[int, Array, Array]]:
         """Return each eligible base with the places it serves and its weights there.
 
         The weights are inverse distances that fade to 0 at the greatest distance, so that the
@@ -127,7 +128,7 @@ class Zone:
         limit, total, found = self.tolerances.distance_km * 1000, np.zeros(site["x"].shape), []
         for index, distance, failures in self._within_reach(site):
             where = np.flatnonzero(failures == 0)
-            if len(where) and index != skip:
+            if len(where):
                 share = distance[where] / limit
                 weight = (1 + 1e-9 - share**2) / (share + _SMOOTHING)
                 total[where] += weight

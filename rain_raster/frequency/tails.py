@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from .distributions import gev_from_lmoments
+from .growth import Tails
 from .lmoments import lmoments
 from .variates import gev_quantile, normal_variate
 
@@ -60,7 +60,15 @@ def _regional_gev(l_cv: float, l_skewness: float, lengths: list[int]) -> list[fl
     )
 
 
-def check_tails(samples: list[Array]) -> dict[str, Any] | None:
+def regional_shape(samples: list[Array]) -> float:
+    """Return the shape of the GEV that some gauges' records share."""
+    lengths = [len(sample) for sample in samples]
+    first, second, skewness, _ = np.array([lmoments(sample) for sample in samples]).T
+    l_cv, l_skewness = (float(np.average(v, weights=lengths)) for v in (second / first, skewness))
+    return _regional_gev(l_cv, min(max(l_skewness, -0.2), 0.5), lengths)[2]
+
+
+def check_tails(samples: list[Array]) -> Tails | None:
     """Return the regional L-moments, the exceedance counts, a verdict and the GEV growth curve.
 
     The verdict is ``heavier`` or ``lighter`` than lognormal, or ``consistent``. The result is

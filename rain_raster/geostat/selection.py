@@ -14,6 +14,7 @@ from ..messages import advance, stage
 from ..parallel import single_threaded_blas
 from ..units import check_choice, check_range
 from . import wls
+from .choice import VariogramChoice
 from .kriging import GlobalKriging, Interpolator, LocalKriging, make_kriging
 from .points import TRENDS, Points, supports_trend
 from .pykrige_engine import PyKrigeEngine
@@ -25,27 +26,6 @@ from .variogram import MODELS, Variogram
 MIN_POINTS = 3
 _MIN_POINTS_FOR_TREND = 12
 _TREND_TERMS = {"none": 0, "linear": 2, "elevation": 1}
-
-
-@dataclass(frozen=True)
-class VariogramChoice:
-    """What the user fixes of a field's model. Whatever is None is fitted or chosen."""
-
-    model: str | None = None
-    trend: str | None = None
-    partial_sill: float | None = None
-    range_m: float | None = None
-    nugget: float | None = None
-
-    def __post_init__(self) -> None:
-        check_choice(tr("The trend"), self.trend or "auto", ("auto", *TRENDS))
-        replace(Variogram(self.model or MODELS[0], 1.0, 1.0), **self.fixed)  # checks each value
-
-    @property
-    def fixed(self) -> dict[str, Any]:
-        """Return the numeric parameters that were given."""
-        names = ("partial_sill", "range_m", "nugget")
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
 
 @dataclass(frozen=True)
@@ -75,9 +55,20 @@ class FittedField:
 
     def engine(self, name: str) -> Interpolator:
         """Return the model on the ``native`` or the ``pykrige`` engine."""
-        if check_choice(tr("The engine"), name, ("native", "pykrige")) == "native":
+        if (
+            check_choice(tr("The engine"), name, ("native", "pykrige")) == "native"
+            or self.fit == "assumed"
+        ):
             return self.kriging
         return PyKrigeEngine(self.points, self.chosen.variogram, self.chosen.trend, self.neighbours)
+
+    def predict(self, x: Array, y: Array, drift: Array) -> tuple[Array, Array]:
+        """Krige scattered places, with the drift held to the points' range, or at their mean."""
+        if self.points.drift is None:
+            return self.kriging.predict(x, y)
+        own = self.points.drift
+        drift = np.clip(np.where(np.isnan(drift), own.mean(), drift), own.min(), own.max())
+        return self.kriging.predict(x, y, drift)
 
     def describe(self) -> dict[str, Any]:
         """Return the model and its evidence as plain data."""
@@ -248,4 +239,16 @@ def fit_field(
         errors,
         validation,
         neighbours,
+    )
+
+
+def assume_field(points: Points, variogram: Variogram) -> FittedField:
+    """Return a field under a variogram that was not fitted. One point will do."""
+    kriging, chosen = GlobalKriging(points, variogram), Candidate(variogram, "none", 0.0)
+    lags, errors, validation = wls.Empirical([], [], []), np.full(1, np.nan), Validation(1)
+    if len(points) > 1:
+        lags, (errors, variances) = wls.empirical_variogram(points, "none"), kriging.leave_one_out()
+        validation = summarise(points.value, errors, variances)
+    return FittedField(
+        points, "assumed", chosen, [chosen], {"none": lags}, kriging, errors, validation, None
     )

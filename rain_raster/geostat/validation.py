@@ -13,19 +13,19 @@ from ..arrays import Array
 
 @dataclass(frozen=True)
 class Validation:
-    """Leave-one-out figures. Those that constant values leave undefined are None.
+    """Leave-one-out figures. Those that too few or constant values leave undefined are None.
 
     ``me`` is the mean of observed minus predicted. ``msdr`` is the mean of error²/variance, near
     1 where the kriging variance is honest. ``r`` and ``p_value`` are Pearson's.
     """
 
     count: int
-    me: float
-    mse: float
-    rmse: float
-    msdr: float | None
-    r: float | None
-    p_value: float | None
+    me: float | None = None
+    mse: float | None = None
+    rmse: float | None = None
+    msdr: float | None = None
+    r: float | None = None
+    p_value: float | None = None
 
 
 def summarise(observed: Array, error: Array, variance: Array) -> Validation:
@@ -33,7 +33,7 @@ def summarise(observed: Array, error: Array, variance: Array) -> Validation:
     mse = float(np.mean(error**2))
     msdr = float(np.mean(error**2 / variance)) if variance.min() > 0 else None
     r = p_value = None
-    if np.ptp(observed) > 0 and np.ptp(observed - error) > 0:
+    if len(error) > 2 and np.ptp(observed) > 0 and np.ptp(observed - error) > 0:
         r = float(np.corrcoef(observed, observed - error)[0, 1])
         p_value = float(betainc((len(error) - 2) / 2, 0.5, max(1 - r * r, 0.0)))
     return Validation(len(error), float(error.mean()), mse, math.sqrt(mse), msdr, r, p_value)

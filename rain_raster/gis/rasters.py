@@ -126,3 +126,13 @@ def overview(path: Path, most: int = 700) -> tuple[Array, Grid]:
     shift = (step - 1) / 2
     left, top = grid.left - shift * grid.dx, grid.top + shift * grid.dy
     return values, Grid(grid.crs, left, top, grid.dx * step, grid.dy * step, *values.shape[::-1])
+
+
+def sample_of_cells(path: Path, grid: Grid) -> tuple[Array, Array]:
+    """Return the rows and columns of an even sample of a raster's cells that have values."""
+    for most in (250, 1000, 4000, max(grid.width, grid.height)):
+        values, coarse = overview(path, most)
+        if np.isfinite(values).any():
+            break
+    row, col = np.nonzero(np.isfinite(values))
+    return row * round(coarse.dx / grid.dx), col * round(coarse.dx / grid.dx)

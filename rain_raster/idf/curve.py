@@ -25,6 +25,7 @@ DAILY_METHODS = {
 
 _LEAST_A = 0.02
 _LONGEST_MIN = 14_400.0
+_REACH = 3.0
 
 
 class Site(Protocol):
@@ -74,6 +75,25 @@ class BaseCurve:
     def is_stand_in(self) -> bool:
         """Tell a method for daily gauges, which serves anywhere, from a gauge's own curve."""
         return self.model in DAILY_METHODS and self.lon is None
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The durations that it may serve: from a third of its shortest to three times its longest.
+
+        One that reaches 5 minutes serves below them too, and a method for daily gauges any storm.
+        """
+        if self.is_stand_in:
+            return 0.0, self.max_duration_min
+        low = self.min_duration_min / _REACH
+        return (low if low > 5 else 0.0), min(_REACH * self.max_duration_min, _LONGEST_MIN)
+
+    def serves(self, duration_min: float) -> bool:
+        """Tell whether a duration is within its `reach`."""
+        return self.reach[0] <= duration_min <= self.reach[1]
+
+    def makes_sense(self, duration_min: float) -> bool:
+        """Tell whether its depth is defined there, and grows or was calibrated."""
+        return 1 <= duration_min <= max(self.peak_min, self.max_duration_min) * (1 + 1e-9)
 
     def _ln_shape(self, duration_min: Any) -> Any:
         """Return ln depth, but for a constant, as the formula stands."""
@@ -158,7 +178,7 @@ class BaseCurve:
     def check(self, duration_min: float, return_period_yr: float | None) -> None:
         """Warn outside the calibrated range, and refuse where the model stops making sense."""
         longest = max(self.peak_min, self.max_duration_min)
-        if not 1 <= duration_min <= longest * (1 + 1e-9):
+        if not self.makes_sense(duration_min):
             raise RainRasterError(
                 tr(
                     "The base curve '{name}' makes no sense at {duration:g} min: its depth would "

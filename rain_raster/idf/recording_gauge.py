@@ -12,10 +12,11 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..frequency.variates import normal_variate
 from ..i18n import tr
-from ..messages import note, some
+from ..messages import note, some, warn
 from ..records.network import Gauge
 from ..records.places import Place
-from ..records.screening import Screening, outliers
+from ..records.rules import Screening
+from ..records.screening import without_stuck_years
 from ..records.statistics import moments
 from ..units import DAY, Duration, duration_label
 from .calibration import Calibration, IdfTable
@@ -115,16 +116,16 @@ def from_maxima(
 ) -> Source:
     """Fit a lognormal to each duration that has enough years, with the atlas's outlier rule."""
     maxima, trimmed = {}, {}
-    for duration, sample in gauge.maxima.items():
+    sound, remarks = without_stuck_years(gauge, screening)
+    for remark in remarks:
+        warn(f"{gauge.station}: {remark}.")
+    for duration, sample in sound.items():
         depth = sample.depth_mm[sample.depth_mm > 0]
-        if len(depth) >= screening.min_years and np.ptp(depth) > 0:
-            low, high = outliers(depth)
+        if len(depth) >= screening.least_years() and np.ptp(depth) > 0:
             maxima[duration] = depth * (
                 1 if isinstance(duration, str) else step_correction(duration, years_by_step)
             )
-            trimmed[duration] = maxima[duration][
-                ~{"standard": low, "thesis": low | high, "off": low & high}[screening.rules]
-            ]
+            trimmed[duration] = maxima[duration][screening.counted(depth)]
     durations = [duration for duration in maxima if not isinstance(duration, str)]
     if len(durations) < 3:
         raise TooShort(
@@ -132,7 +133,7 @@ def from_maxima(
                 "{name}: a curve needs three durations with {years} years each (--min-years), and "
                 "there are {count}. With daily gauges only, use a daily method instead.",
                 name=gauge.station,
-                years=screening.min_years,
+                years=screening.least_years(),
                 count=len(durations),
             )
         )

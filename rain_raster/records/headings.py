@@ -78,6 +78,7 @@ _PATTERNS = {  # the best match of a role comes first; the first role that match
     "days_summed": (r"period over which.*|dias (de )?acumula\w+",),
     "unit": (r"units?|unidad(es?)?",),
     "variable": (r"element|elemento|variable|variavel|parameter|parametro",),
+    "step": (r"(recording )?step min",),
     "level": (r"nivel ?(de )?consistencia",),
     "other": (
         r".*\b(status|flag|quality|calidad|bandera|qc|attributes)\b.*",

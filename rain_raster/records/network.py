@@ -31,7 +31,7 @@ from .places import (
     title_place,
 )
 from .plausibility import warn_if_wrong_unit
-from .series import Sample, Series, YearRule, days_in
+from .series import SEVERAL_DAYS, Sample, Series, YearRule, days_in
 from .sources import read_sheets, source_name
 from .statistics import GaugeStatistics, has_statistics, read_statistics
 from .table import NotThisTable, Table
@@ -61,6 +61,7 @@ class _Piece:
     source: str
     stem: str
     first_month: int
+    step_min: float
 
 
 def _gauges_of_rows(table: Table) -> tuple[list[str], Array, list[Place]]:
@@ -81,8 +82,10 @@ def _gauges_of_rows(table: Table) -> tuple[list[str], Array, list[Place]]:
 def _pieces(table: Table) -> list[_Piece]:
     found = read_layout(table)
     stations, index, places = _gauges_of_rows(table)
-    column = table.use("level")
-    level = np.zeros(len(table)) if column is None else table.numbers(column)
+    level, step = (
+        np.zeros(len(table)) if column is None else table.numbers(column)
+        for column in map(table.use, ("level", "step"))
+    )
     lines = np.asarray(table.sheet.lines)[table.rows]
     pieces, listed = [], column_places(table)
     for readings in found:
@@ -110,6 +113,7 @@ def _pieces(table: Table) -> list[_Piece]:
                     table.name,
                     table.sheet.stem,
                     table.first_month,
+                    float(np.fmax.reduce(step[rows], initial=0)),
                 )
             )
     return pieces
@@ -207,7 +211,8 @@ def _assemble(pieces: list[_Piece], rule: YearRule) -> list[Gauge]:
             own = replace(rule, start_month=group[0].first_month)
             _from_monthly(gauge, when, depth, own if rule.start_month == 1 else rule)
         elif kind == ANNUAL:
-            gauge.maxima[duration] = Sample(when[np.isfinite(depth)], depth[np.isfinite(depth)])
+            sample = Sample(when, depth, step_min=max(piece.step_min for piece in group))
+            gauge.maxima[duration] = sample.take(np.isfinite(depth))
     return list(gauges.values())
 
 
@@ -306,12 +311,23 @@ def read_network(
 
 
 def take_maxima(
-    gauges: list[Gauge], durations: Sequence[Duration], rule: YearRule, *, with_daily: bool = False
+    gauges: list[Gauge],
+    durations: Sequence[Duration],
+    rule: YearRule,
+    *,
+    with_daily: bool = False,
+    for_atlas: bool = False,
 ) -> None:
-    """Give each gauge that has a series its annual maxima, by default of the usual durations."""
+    """Give each gauge that has a series its annual maxima, by default of the usual durations.
+
+    ``for_atlas`` adds the series' own step and the durations of several days.
+    """
     for gauge in gauges:
         if gauge.series is not None:
             wanted = [*(durations or gauge.series.default_durations()), *[DAY] * with_daily]
+            if for_atlas:
+                step = [float(gauge.series.step_min)] * (5 < gauge.series.step_min < 1440)
+                wanted = list(dict.fromkeys([*step, *wanted, *SEVERAL_DAYS]))
             samples, gauge.incomplete_years = gauge.series.annual_maxima(wanted, rule)
             gauge.maxima.update(samples)
     if short := [f"{g.station} ({g.incomplete_years})" for g in gauges if g.incomplete_years]:
@@ -334,6 +350,7 @@ def read_maxima(
     options: ReadOptions | None = None,
     rule: YearRule | None = None,
     with_daily: bool = False,
+    for_atlas: bool = False,
 ) -> list[Gauge]:
     """Read gauges and their annual maxima, refusing input that gives none.
 
@@ -341,7 +358,7 @@ def read_maxima(
     """
     rule = rule or YearRule()
     gauges = read_network(sources, stations=stations, options=options, rule=rule)
-    take_maxima(gauges, durations, rule, with_daily=with_daily)
+    take_maxima(gauges, durations, rule, with_daily=with_daily, for_atlas=for_atlas)
     for gauge in gauges:
         kept = {d: s for d, s in gauge.maxima.items() if len(s.year)}
         if durations and gauge.series is None:
@@ -370,19 +387,21 @@ def read_maxima(
 
 
 def maxima_rows(gauges: list[Gauge]) -> Rows:
-    """Return the annual maxima as a table, with the places where they are known."""
+    """Return the annual maxima as a table, with the places and recorders' steps that are known."""
     timed = any(duration != DAY for gauge in gauges for duration in gauge.maxima)
     placed = any(gauge.place.known for gauge in gauges)
+    stepped = any(0 < s.step_min < 1440 for gauge in gauges for s in gauge.maxima.values())
     rows: list[Sequence[Any]] = [
         [gauge.station, year, depth]
         + [duration] * timed
         + [gauge.place.lon, gauge.place.lat, gauge.place.elevation_m] * placed
+        + [sample.step_min or None] * stepped
         for gauge in gauges
         for duration, sample in gauge.maxima.items()
         for year, depth in zip(sample.year.tolist(), sample.depth_mm.tolist())
     ]
     columns = ["station", "year", "depth_mm"] + ["duration_min"] * timed
-    return Rows(columns + ["lon", "lat", "elevation_m"] * placed, rows)
+    return Rows(columns + ["lon", "lat", "elevation_m"] * placed + ["step_min"] * stepped, rows)
 
 
 def chosen_gauges(gauges: list[Gauge], names: Sequence[str]) -> list[Gauge]:

@@ -10,69 +10,17 @@ import numpy as np
 from ..arrays import Array
 from ..i18n import tr
 from ..messages import some
-from ..units import DAY, Duration, check_choice, check_range
+from ..units import DAY, Duration, duration_label
 from .network import Gauge
+from .rules import ACCEPTED, FEWEST_YEARS, FLAGGED, PMP_ONLY, REJECTED, Screening, outliers
 from .series import Sample
 from .statistics import GaugeStatistics, moments
-
-ACCEPTED, FLAGGED, PMP_ONLY, REJECTED = "accepted", "flagged", "pmp_only", "rejected"
-SCREENINGS = ("standard", "thesis", "off")
-_FEWEST_YEARS = 3
-
-
-@dataclass(frozen=True)
-class Screening:
-    """The rules that decide which gauges and years count.
-
-    Parameters
-    ----------
-    rules
-        ``standard`` flags high outliers and keeps them, since dropping a real storm lowers the
-        design rain. ``thesis`` drops them from the logarithmic statistics. Both drop low ones
-        there, and reject gauges that fail a test. ``off`` applies only the minimum lengths.
-    min_years, min_years_pmp
-        Shortest record for the return-period fields, and for the PMP's.
-    significance
-        Level of the runs, Wilcoxon and Mann-Kendall tests.
-    keep, drop
-        Gauges to use or to leave out, whatever the verdict.
-    """
-
-    rules: str = "standard"
-    min_years: int = 14
-    min_years_pmp: int = 10
-    significance: float = 0.01
-    keep: tuple[str, ...] = ()
-    drop: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        check_choice(tr("The screening"), self.rules, SCREENINGS)
-        for years in (self.min_years, self.min_years_pmp):
-            check_range(tr("The minimum number of years"), years, _FEWEST_YEARS)
-        check_range(tr("The significance level"), self.significance, 0, 0.5)
+from .stuck import stuck_years
+from .windows import is_daily_gauge
 
 
 def _two_sided(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
-
-
-def outlier_factor(count: int) -> float:
-    """Return Kn of the 10 % outlier test on logarithms.
-
-    >>> round(outlier_factor(50), 3)
-    2.768
-    """
-    log = math.log10(count)
-    return -0.9043 + 3.345 * math.sqrt(log) - 0.4046 * log
-
-
-def outliers(depth_mm: Array) -> tuple[Array, Array]:
-    """Mark the low and the high outliers (eq. 4.1). The test needs 10 values."""
-    logs = np.log(depth_mm)
-    if len(logs) < 10:
-        return logs < -math.inf, logs > math.inf
-    limit = outlier_factor(len(logs)) * logs.std(ddof=1)
-    return logs < logs.mean() - limit, logs > logs.mean() + limit
 
 
 def runs_test(values: Array) -> tuple[float, float]:
@@ -107,7 +55,9 @@ class Verdict:
     """What became of a gauge, and why.
 
     ``depth_mm`` are the maxima that count for the PMP, and ``trimmed_mm`` those whose logarithms
-    count for return periods. Both are empty for a gauge known only by its statistics.
+    count for return periods. Both are empty for a gauge known only by its statistics. ``maxima``
+    are the sound ones of every duration, corrected for their step. They are ``trusted`` unless the
+    gauge is left out for another cause than a short daily record.
     """
 
     verdict: str
@@ -116,12 +66,17 @@ class Verdict:
     depth_mm: Array = field(default_factory=lambda: np.zeros(0))
     trimmed_mm: Array = field(default_factory=lambda: np.zeros(0))
     tests: dict[str, tuple[float, float]] = field(default_factory=dict)
+    maxima: dict[Duration, Sample] = field(default_factory=dict)
+    trusted: bool = True
 
 
 def daily_duration(gauges: list[Gauge]) -> Duration:
     """Return `DAY`, or 1440 for a network in which no gauge has daily readings."""
     sliding = any(1440 in gauge.maxima for gauge in gauges)
-    fixed = any(DAY in gauge.maxima or gauge.statistics for gauge in gauges)
+    fixed = any(
+        DAY in g.maxima or g.statistics or (1440 in g.maxima and is_daily_gauge(g.maxima))
+        for g in gauges
+    )
     return 1440.0 if sliding and not fixed else DAY
 
 
@@ -138,9 +93,9 @@ def _examine(sample: Sample, screening: Screening) -> tuple[Verdict, list[str]]:
     sample = Sample(sample.year[~dry], sample.depth_mm[~dry])
     depth = trimmed = sample.depth_mm
     tests = {}
-    if screening.rules != "off" and len(depth) >= _FEWEST_YEARS:
+    if screening.rules != "off" and len(depth) >= FEWEST_YEARS:
         low, high = outliers(depth)
-        trimmed = depth[~(low | high)] if screening.rules == "thesis" else depth[~low]
+        trimmed = depth[screening.counted(depth)]
         if low.any():
             remarks.append(
                 tr("low outlier, left out of the logarithms ({values})", values=_spell(sample, low))
@@ -171,7 +126,7 @@ def _examine(sample: Sample, screening: Screening) -> tuple[Verdict, list[str]]:
 def _unusable(statistics: GaugeStatistics) -> str | None:
     """Return why no override can make these statistics count."""
     values = (statistics.mean, statistics.sd, statistics.mean_ln, statistics.sd_ln)
-    if statistics.years < _FEWEST_YEARS:
+    if statistics.years < FEWEST_YEARS:
         return tr("too few years ({years:g})", years=statistics.years)
     if not all(map(math.isfinite, values)):
         return tr("a statistic is blank")
@@ -182,16 +137,34 @@ def _unusable(statistics: GaugeStatistics) -> str | None:
     return None
 
 
-def screen_gauge(gauge: Gauge, sample: Sample | None, screening: Screening) -> Verdict:
+def without_stuck_years(
+    gauge: Gauge, screening: Screening
+) -> tuple[dict[Duration, Sample], list[str]]:
+    """Return a gauge's maxima less the years in which it was stuck, and a remark on those."""
+    if screening.rules != "standard" or gauge.station in screening.keep:
+        return gauge.maxima, []
+    if not (stuck := stuck_years(gauge.maxima)):
+        return gauge.maxima, []
+    values = [f"{y}: {mm:.0f} mm, {duration_label(d)}" for y, (d, mm) in sorted(stuck.items())]
+    remark = tr("stuck at a steady rate, and left out ({values})", values=some(values, 12))
+    return {d: s.take(~np.isin(s.year, list(stuck))) for d, s in gauge.maxima.items()}, [remark]
+
+
+def screen_gauge(
+    gauge: Gauge, sample: Sample | None, screening: Screening, *, weighed: bool = False
+) -> Verdict:
     """Judge a gauge by these maxima, or by its statistics where it has only those."""
     if sample is not None:
         result, failures = _examine(sample, screening)
     else:
         result, failures = Verdict(ACCEPTED, [], gauge.statistics or GaugeStatistics(0)), []
     years, verdict = result.statistics.years, FLAGGED if result.reasons else ACCEPTED
-    if years < screening.min_years:
+    result.trusted = gauge.station not in screening.drop and (
+        not failures or gauge.station in screening.keep
+    )
+    if years < (least := screening.least_years(weighed=weighed)):
         short = years < screening.min_years_pmp
-        needed = min(screening.min_years_pmp, screening.min_years) if short else screening.min_years
+        needed = min(screening.min_years_pmp, least) if short else least
         verdict = REJECTED if short or failures else PMP_ONLY
         failures.insert(0, tr("{years:g} years, fewer than {needed}", years=years, needed=needed))
     elif failures:

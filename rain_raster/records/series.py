@@ -17,6 +17,7 @@ from .dates import spell_time
 from .plausibility import check_not_running_total
 
 STANDARD_DURATIONS = (5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 180.0, 360.0, 720.0, 1440.0)
+SEVERAL_DAYS = (2880.0, 4320.0, 7200.0, 14400.0)
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,11 @@ class Sample:
     depth_mm: Array
     month: Array = field(default_factory=lambda: np.zeros(0, int))
     step_min: float = 0.0
+
+    def take(self, which: Array) -> Sample:
+        """Return some of the years."""
+        month = self.month[which] if len(self.month) else self.month
+        return Sample(self.year[which], self.depth_mm[which], month, self.step_min)
 
 
 @dataclass

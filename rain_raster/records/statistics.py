@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..files import distinct
 from ..i18n import tr
+from ..units import FIELDS
 from .places import Place, check_count, has_coordinates, row_names, row_places
 from .table import Table
-
-FIELDS = ("mean", "sd", "mean_ln", "sd_ln")
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,16 @@ def moments(values: Array) -> tuple[float, float]:
         if len(values) > 1
         else (math.nan, math.nan)
     )
+
+
+def sd_bias(count: Any) -> Any:
+    """Return the mean of a normal sample's sd over the true one: c₄ ≈ (4n − 4)/(4n − 3)."""
+    return (4 * count - 4) / (4 * count - 3)
+
+
+def unbiased_sd(values: Array) -> float:
+    """Return the standard deviation, corrected for the sample's length."""
+    return float(values.std(ddof=1) / sd_bias(len(values)))
 
 
 def lognormal_moments(mean_ln: Array, sd_ln: Array) -> tuple[Array, Array]:

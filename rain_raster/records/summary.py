@@ -73,3 +73,19 @@ def yearly_totals(series: Series, rule: YearRule) -> dict[int, float]:
         year: float(totals[years == year].sum())
         for year in sorted(rule.complete_years(months, days))
     }
+
+
+def usual_totals(series: Series | None) -> tuple[float, float]:
+    """Return the mean annual rain and that of the wettest month, from months read nearly whole.
+
+    Both are NaN unless each calendar month was read in five years.
+    """
+    if series is None:
+        return math.nan, math.nan
+    months, days, totals = series.monthly
+    read = days >= 0.9 * days_in(months)
+    count = np.bincount(months[read] % 12, minlength=12)
+    if count.min() < 5:
+        return math.nan, math.nan
+    means = np.bincount(months[read] % 12, totals[read], 12) / count
+    return float(means.sum()), float(means.max())

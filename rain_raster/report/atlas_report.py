@@ -8,7 +8,8 @@ from ..atlas.store import ABOVE, FAR, HELD, Store, explain_extrapolation, field_
 from ..geostat.wls import outliers
 from ..i18n import tr
 from ..messages import some, stage
-from ..records.screening import FLAGGED, PMP_ONLY, REJECTED
+from ..records.rules import FLAGGED, PMP_ONLY, RECORDER_ONLY, REJECTED
+from ..units import duration_label
 from . import atlas_text as text
 from .geostat_figures import evidence, tails_figure
 from .maps import Backdrop
@@ -17,14 +18,17 @@ from .variograms import model_name, trend_name
 
 
 def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:
-    field, gauges = backdrop.store.manifest["fields"][name], backdrop.gauges
+    field, gauges = backdrop.store.manifest.fields[name], backdrop.gauges
     page.heading(field_title(name))
     maps = {
         name: field_title(name),
         f"{name}_variance": tr("Standard error of {symbol}", symbol=text.SYMBOLS[name]),
     }
     page.figure(backdrop.fields(maps), field_title(name))
-    points, used = gauges.points(name), gauges.used(name)
+    if field["fit"] == "assumed":
+        return
+    weighed = backdrop.store.manifest.settings.weighs_short_records
+    points, used = gauges.points(name, weighed=weighed), gauges.used(name)
     errors = gauges.residuals(name)
     page.figure(
         evidence(field, points, errors, text.SYMBOLS[name]),
@@ -58,7 +62,7 @@ def _zone_section(page: Page, backdrop: Backdrop) -> None:
     store, gauges = backdrop.store, backdrop.gauges
     page.heading(tr("Transposition zone"))
     page.text(*text.zone_texts(store))
-    if store.manifest["bases"]:
+    if store.manifest.bases:
         page.table(*text.base_table(store))
     if "a_prime" in store.rasters:
         page.figure(
@@ -72,11 +76,39 @@ def _zone_section(page: Page, backdrop: Backdrop) -> None:
         )
 
 
+def _surface_section(page: Page, backdrop: Backdrop) -> None:
+    store, rain = backdrop.store, backdrop.store.rain()
+    page.heading(tr("From 5 minutes to 10 days"))
+    page.text(*text.zone_texts(store))
+    cells, grid, shape = backdrop.sampled
+    maps = [
+        (
+            tr(
+                "Depth in {duration}, T = {period:.4g} years (mm)",
+                duration=duration_label(d),
+                period=10,
+            ),
+            "depth",
+            rain.depth(cells, d, 10.0),
+        )
+        for d in (10.0, 60.0, 4320.0)
+    ]
+    maps.append(
+        (tr("Share of 1 h from local recorders (%)"), "cv", 100 * rain.local_share(cells, 60.0))
+    )
+    for pair in (maps[:2], maps[2:]):
+        shown = [(title, kind, values.reshape(shape), grid) for title, kind, values in pair]
+        page.figure(backdrop.maps(shown), pair[0][0])
+    page.table(*text.duration_table(store))
+    page.text(text.duration_text())
+
+
 def _gauge_section(page: Page, backdrop: Backdrop) -> None:
     gauges = backdrop.gauges
     for verdict, title in (
         (REJECTED, tr("Gauges left out")),
         (PMP_ONLY, tr("Gauges used only for μ, σ and the PMP")),
+        (RECORDER_ONLY, tr("Gauges used only for other durations than the day")),
         (FLAGGED, tr("Gauges used, with a remark")),
     ):
         which = gauges["verdict"] == verdict
@@ -99,28 +131,31 @@ def write_report(store: Store, title: str) -> None:
         text.grid_text(store),
         text.fit_text(store),
     )
-    page.items([*manifest["input_warnings"], *manifest["warnings"]], warning=True)
+    page.items([*manifest.input_warnings, *manifest.warnings], warning=True)
     page.figure(
         backdrop.network({flag: explain_extrapolation(flag) for flag in (FAR, ABOVE, HELD)}),
         tr("Gauges"),
     )
-    far = manifest["extrapolation"]
+    far = manifest.extrapolation
     page.text(
         tr(
             "{share:.0%} of the cells are extrapolated. Far means over {km:.0f} km from a gauge.",
-            share=far["share"],
-            km=far["far_m"] / 1000,
+            share=far.share,
+            km=far.far_m / 1000,
         )
     )
+    if manifest.kriged:
+        _surface_section(page, backdrop)
     page.heading(tr("Models and validation"))
     page.table(*text.model_table(store))
     page.table(*text.validation_table(store))
     page.text(text.validation_text(), text.bounds_text(store))
-    for index, name in enumerate(manifest["fields"]):
+    for index, name in enumerate(manifest.fields):
         with stage(index / 5, 1):
             _field_section(page, backdrop, name)
     with stage(0.8, 1):
-        _zone_section(page, backdrop)
+        if not manifest.kriged:
+            _zone_section(page, backdrop)
         page.heading(tr("Cv and probable maximum precipitation"))
         page.text(*text.pmp_texts(store))
         page.figure(
@@ -128,10 +163,10 @@ def write_report(store: Store, title: str) -> None:
             "PMP",
         )
         page.heading(tr("Does the lognormal fit?"))
-        page.text(text.tails_text(store))
-        if manifest["tails"]:
-            page.figure(tails_figure(manifest["tails"]), tr("L-moment diagram"))
+        page.text(text.tails_text(store), text.growth_text(store))
+        if manifest.tails:
+            page.figure(tails_figure(manifest.tails), tr("L-moment diagram"))
     _gauge_section(page, backdrop)
     page.heading(tr("Inputs"))
-    page.items([f"{role}: {name}" for role, name in manifest["inputs"].items()] + manifest["notes"])
+    page.items([f"{role}: {name}" for role, name in manifest.inputs.items()] + manifest.notes)
     page.save(store.folder / "report.html")

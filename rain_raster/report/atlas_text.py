@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from ..atlas.plan import tail_verdict
+from ..atlas.points import PointRain
 from ..atlas.store import Store
 from ..gis.backend import backend
 from ..i18n import retranslated, tr
 from ..idf.daily import expected_error, method_name
+from ..surface.knots import KNOTS
+from ..units import duration_label
 from .variograms import model_name, trend_name
 
 SYMBOLS = {"mean": "μ (mm)", "sd": "σ (mm)", "mean_ln": "μ_ln", "sd_ln": "σ_ln"}
@@ -27,7 +32,7 @@ def crs_name(store: Store) -> str:
 
 def area_km2(store: Store, raster: str) -> float:
     """Return the area in which a raster has values."""
-    return store.rasters.get(raster, {"cells": 0})["cells"] * store.grid.dx**2 / 1e6
+    return (store.rasters[raster].cells if raster in store.rasters else 0) * store.grid.dx**2 / 1e6
 
 
 def grid_text(store: Store) -> str:
@@ -44,7 +49,9 @@ def grid_text(store: Store) -> str:
 
 def fit_text(store: Store) -> str:
     """Describe how the variograms were chosen."""
-    if store.manifest["fields"]["mean"]["fit"] == "wls":
+    if (fit := store.manifest.fields["mean_ln"]["fit"]) == "assumed":
+        return tr("With so few gauges, the variograms are those of a typical network.")
+    if fit == "wls":
         return tr(
             "Variograms were fitted by weighted least squares to residuals, without values beyond "
             "2.5 standard deviations, and chosen by AIC (Bazzano 2019, chapter 9)."
@@ -74,7 +81,7 @@ def model_table(store: Store) -> Table:
             f["range_m"] / 1000,
             f["nugget"],
         ]
-        for name, f in store.manifest["fields"].items()
+        for name, f in store.manifest.fields.items()
     ]
 
 
@@ -83,7 +90,7 @@ def validation_table(store: Store) -> Table:
     keys = ("count", "me", "mse", "rmse", "msdr", "r", "p_value")
     return [tr("Field"), tr("Gauges"), "ME", "MSE", "RMSE", "MSDR", "r", "p"], [
         [SYMBOLS[name], *(field["validation"][key] for key in keys)]
-        for name, field in store.manifest["fields"].items()
+        for name, field in store.manifest.fields.items()
     ]
 
 
@@ -96,18 +103,25 @@ def validation_text() -> str:
 
 
 def zone_texts(store: Store) -> list[str]:
-    """Describe the transposition zone and its bases."""
-    rain = store.rain()
-    limits = rain.zone.tolerances
-    if not rain.bases:
+    """Say where the other durations come from."""
+    rain, bases, limits = store.rain(), store.manifest.bases, store.manifest.settings.tolerances
+    if store.manifest.kriged:
+        return [
+            tr(
+                "Durations from 5 minutes to 10 days follow from the daily rain by a model fitted "
+                "to recording gauges around the world. Each gauge here that measured a duration "
+                "corrects that model near it."
+            )
+        ]
+    if not bases:
         return [
             tr(
                 "There is no base curve: the atlas gives daily and 24-hour depths and the PMP. "
-                "Shorter durations need a base curve or a daily method."
+                "For other durations, build it again without --transposition."
             )
         ]
     texts = [tr("Method below a day: {method}.", method=rain.method(60.0))]
-    if all(base.is_stand_in for base in rain.bases):
+    if all(base.is_stand_in for base in bases):
         return texts
     texts.append(
         tr(
@@ -121,11 +135,58 @@ def zone_texts(store: Store) -> list[str]:
             share=limits.annual_rain_share,
         )
     )
-    if skipped := retranslated(store.manifest["zone"]["not_applied"]):
+    if skipped := retranslated(store.manifest.zone.not_applied):
         texts.append(
             tr("Criteria that could not be applied: {criteria}.", criteria="; ".join(skipped))
         )
     return texts
+
+
+def duration_table(store: Store) -> Table:
+    """Return what each duration of the kriged surface rests on, and its depth at the gauges."""
+    rain, surface, gauges = store.rain(), store.manifest.surface, store.gauges()
+    used = gauges.used()
+    cells = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs).cells
+    if not np.isfinite(cells["mean_ln"]).any():  # they all lie outside the boundary
+        cells = store.cells_at(*store.some_cells())
+    rows = []
+    for knot, count, shares in zip(KNOTS, surface.recorders, surface.shares) if surface else ():
+        depth, _, upper = np.nanmedian(rain.bounded_depth(cells, float(knot), 10.0), axis=1)
+        rare = np.nanmedian(rain.depth(cells, float(knot), 100.0))
+        share = "–".join(dict.fromkeys(f"{100 * end:.0f}" for end in shares))
+        count = int(gauges.used("mean_ln").sum()) if knot == 1440 else count
+        bounds = f"× {upper / depth:.2f}"
+        rows.append(
+            [duration_label(knot), count, f"{share} %", round(depth, 1), bounds, round(rare, 1)]
+        )
+    headings = [
+        tr("Duration"),
+        tr("Gauges"),
+        tr("From them"),
+        tr("T = {period:g} years", period=10) + " (mm)",
+        tr("Upper bound"),
+        tr("T = {period:g} years", period=100) + " (mm)",
+    ]
+    return headings, rows
+
+
+def duration_text() -> str:
+    """Explain `duration_table`."""
+    return tr(
+        "'From them' is the share of the answer that rests on those gauges, from the least to the "
+        "greatest in the atlas. The depths and bounds are medians over the gauges' places."
+    )
+
+
+def growth_text(store: Store) -> str:
+    """Say which growth curve the atlas answers with."""
+    if not (gev := store.rain().daily.growth.gev):
+        return tr("The atlas's depths are lognormal.")
+    return tr(
+        "The atlas's depths follow a regional GEV, whose shape for a day is {shape:.2f} (below 0 "
+        "is a heavy tail).",
+        shape=gev[2],
+    )
 
 
 def base_table(store: Store) -> Table:
@@ -149,13 +210,19 @@ def base_table(store: Store) -> Table:
             f"{base.min_duration_min:g}–{base.max_duration_min:g}",
             f"{expected_error(base, 60):.0%}",
         ]
-        for number, base in enumerate(store.rain().bases, 1)
+        for number, base in enumerate(store.manifest.bases, 1)
     ]
 
 
 def bounds_text(store: Store) -> str:
     """Say what the 90 % bounds include and leave out."""
-    measured = store.manifest["zone"]["errors"]
+    if store.manifest.kriged:
+        return tr(
+            "The 90 % bounds include the kriging error of the daily rain, that of the other "
+            "durations, and that of the tail. They leave out faults that the gauges share, the "
+            "error of areal reduction, and a changing climate."
+        )
+    measured = store.manifest.zone.errors
     source = (
         tr("measured between this atlas's bases")
         if measured
@@ -192,7 +259,7 @@ def pmp_texts(store: Store) -> list[str]:
 
 def tails_text(store: Store) -> str:
     """Give the verdict on the lognormal."""
-    tails = store.manifest["tails"]
+    tails = store.manifest.tails
     return (
         tail_verdict(tails)
         if tails

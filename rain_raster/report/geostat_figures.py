@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..arrays import Array
+from ..frequency.growth import Tails
 from ..frequency.lmoments import lmoments
 from ..frequency.variates import normal_variate
 from ..geostat.points import Points
@@ -88,7 +89,7 @@ def evidence(field: dict[str, Any], points: Points, errors: Array, symbol: str) 
     return figure
 
 
-def tails_figure(tails: dict[str, Any]) -> Figure:
+def tails_figure(tails: Tails) -> Figure:
     """Return the L-moment diagram beside the exceedances counted and expected."""
     figure, (left, right) = panels(1, 2, 3.8)
     left.plot(

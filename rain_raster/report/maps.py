@@ -13,12 +13,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..arrays import Array
+from ..atlas.cells import Cells
 from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
 from ..gis.grid import Grid
 from ..gis.rasters import overview
 from ..gis.shapes import dissolved_rings
 from ..i18n import tr
+from ..records.rules import REJECTED
 from .axes import PAGE_INCHES, label, legend, literal, panels
 from .styles import LINES, ramp, round_levels, spread
 
@@ -77,22 +79,35 @@ class Backdrop:
         grid, width = self.store.grid, PAGE_INCHES / columns - 1.6
         return panels(1, columns, float(np.clip(width * grid.height / grid.width, 1.8, 4.4)) + 0.85)
 
-    def fields(self, titles: dict[str, str]) -> Figure:
-        """Return maps of the atlas's rasters side by side, each under its title."""
-        figure, all_axes = self._figure(len(titles))
-        for axes, (name, title) in zip(all_axes, titles.items()):
-            values, grid = overview(self.store.path(name))
-            known = self.store.rasters[name]
-            low, high = known["min"], known["max"]
-            if name.endswith("_variance"):
-                values, low, high = np.sqrt(values), low**0.5, high**0.5
-            image = draw_raster(axes, values, grid, name, round_levels(low, high))
+    @cached_property
+    def sampled(self) -> tuple[Cells, Grid, tuple[int, int]]:
+        """Every k-th cell, few enough to draw, with their grid and its shape."""
+        grid = self.extrapolation[1]
+        step = round(grid.dx / self.store.grid.dx)
+        row, col = step * np.mgrid[: grid.height, : grid.width]
+        return self.store.cells_at(row.ravel(), col.ravel()), grid, (grid.height, grid.width)
+
+    def maps(self, shown: Sequence[tuple[str, str, Array, Grid]]) -> Figure:
+        """Return maps side by side, each given as its title, kind, values and grid."""
+        figure, all_axes = self._figure(len(shown))
+        for axes, (title, kind, values, grid) in zip(all_axes, shown):
+            known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+            levels = round_levels(float(known.min()), float(known.max()))
+            image = draw_raster(axes, values, grid, kind, levels)
             self.frame(axes)
             label(axes, title, "x (km)", "y (km)")
             figure.colorbar(image, ax=axes, fraction=0.13, pad=0.03, aspect=25).ax.tick_params(
                 labelsize=8
             )
         return figure
+
+    def fields(self, titles: dict[str, str]) -> Figure:
+        """Return maps of the atlas's rasters side by side, each under its title."""
+        shown = []
+        for name, title in titles.items():
+            values, grid = overview(self.store.path(name))
+            shown.append((title, name, np.sqrt(values) if "variance" in name else values, grid))
+        return self.maps(shown)
 
     def _shade(self, axes: Any, mask: Array, grid: Grid, colour: str, text: str) -> Patch:
         shown = np.ma.masked_equal(mask.astype(np.uint8), 0)
@@ -114,9 +129,13 @@ class Backdrop:
                 self._shade(left, np.isfinite(zone), grid, "#cfe6f5", tr("Transposition zone"))
             )
         size = float(np.clip(60 / np.sqrt(len(table)), 1, 4.5))
+        used = table["verdict"] != REJECTED
+        recording = used & (table.columns.get("shortest_min", np.inf) < 1440)
+        recording &= self.store.manifest.kriged
         for which, marker, colour, text in (
-            (table.used(), "o", LINES[0], tr("Gauges used")),
-            (~table.used() & np.isfinite(table["x"]), "x", LINES[1], tr("Gauges left out")),
+            (used & ~recording, "o", LINES[0], tr("Gauges used")),
+            (recording, "^", LINES[2], tr("Recording gauges")),
+            (~used & np.isfinite(table["x"]), "x", LINES[1], tr("Gauges left out")),
         ):
             if which.any():
                 places = (table["x"][which] / 1000, table["y"][which] / 1000)
@@ -124,7 +143,8 @@ class Backdrop:
                     *places, marker, color=colour, ms=size, mew=0.6, label=literal(text)
                 )
         bases = (
-            np.array([(a.x, a.y) for a in self.store.rain().zone.anchors if a.x is not None]) / 1000
+            np.array([(a.x, a.y) for a in self.store.manifest.zone.anchors if a.x is not None])
+            / 1000
         )
         if len(bases):
             star = {

@@ -27,8 +27,8 @@ def sources_text(store: Store, credit: str) -> str:
     """Say what a map was made from."""
     made_from = tr(
         "Sources: {credit}. Kriged from {count} gauges. {grid}",
-        credit=credit or ", ".join(store.manifest["inputs"].values()),
-        count=store.manifest["fields"]["mean_ln"]["validation"]["count"],
+        credit=credit or ", ".join(store.manifest.inputs.values()),
+        count=store.manifest.fields["mean_ln"]["validation"]["count"],
         grid=text.grid_text(store),
     )
     return f"{made_from} Rain Raster {__version__}."
@@ -134,8 +134,8 @@ class PdfAtlas:
         self._paragraph(
             tr(
                 "The mean and standard deviation of each gauge's annual maximum daily rain, and "
-                "those of its logarithm, were kriged. Return periods are of the annual maxima. "
-                "The depths are point depths, without areal reduction."
+                "those of its logarithm, were kriged. Return periods are of the annual maxima, "
+                "unless a map says otherwise. The depths are point depths, without areal reduction."
             )
         )
         for words in (
@@ -145,12 +145,17 @@ class PdfAtlas:
             text.bounds_text(store),
         ):
             self._paragraph(words)
+        if manifest.kriged:
+            self._paragraph(tr("From 5 minutes to 10 days"), weight="bold")
+            self._table(*text.duration_table(store))
+            self._paragraph(text.duration_text())
         self._paragraph(tr("Models and validation"), weight="bold")
         self._table(*text.model_table(store))
         self._paragraph(text.validation_text())
         self._table(*text.validation_table(store))
-        self._validation_plots()
-        stored = retranslated([*manifest["input_warnings"], *manifest["warnings"]])
+        if manifest.fields["mean_ln"]["fit"] != "assumed":
+            self._validation_plots()
+        stored = retranslated([*manifest.input_warnings, *manifest.warnings])
         said = list(dict.fromkeys([*stored, *warnings]))
         if said:
             self._paragraph(tr("Warnings"), weight="bold")

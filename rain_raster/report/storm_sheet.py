@@ -9,10 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..arrays import Array
+from ..atlas.cells import Cells
 from ..atlas.footprints import Footprint
-from ..atlas.rain import Cells
+from ..atlas.models.kriged import KrigedRain
+from ..atlas.models.published import WithFallback
+from ..atlas.models.transposition import Transposition
 from ..atlas.store import Store
-from ..frequency.variates import normal_variate
 from ..gis.cover import window_around
 from ..gis.grid import Window
 from ..gis.shapes import bounds_of
@@ -21,6 +23,7 @@ from ..idf.curve import BaseCurve
 from ..idf.equations import dit_factor
 from ..storm.calibration import Measured
 from ..storm.design import Recipe, Storm
+from ..surface.knots import KNOTS
 from ..units import DAY, Duration, duration_label, minutes
 from .axes import label, legend, panels
 from .maps import draw_raster
@@ -59,12 +62,17 @@ def _map(
 
 
 def _inputs(
-    store: Store, recipe: Recipe, storm: Storm, duration: Duration, facts: dict[str, str]
+    store: Store,
+    recipe: Recipe,
+    storm: Storm,
+    cells: Cells,
+    duration: Duration,
+    facts: dict[str, str],
 ) -> list[list[str]]:
     rain = recipe.rain
     rows = [
         [tr("Atlas"), store.folder.name],
-        [tr("Method"), rain.method(duration)],
+        [tr("Method"), rain.method(duration, cells)],
         [
             tr("Area"),
             tr(
@@ -99,14 +107,22 @@ def _pmp_check(
     return [[tr("24-hour PMP"), formula], [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
 
 
-def _dit_check(base: BaseCurve, a: float, c: float, length_min: float, period: float) -> list[str]:
+def _dit_check(
+    base: BaseCurve, a: float, c: float, length_min: float, period: float
+) -> tuple[list[str], float]:
     length_min = min(length_min, base.peak_min)
     b, phi = base.coefficients["b"], dit_factor(period)
     delta = math.log(length_min) ** base.coefficients["q"]
     intensity = math.exp(a * phi - b * delta + c)
     formula = "exp(A′·φ − B·(ln d)^q + C′) = "
     formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
-    return ["DIT", f"{formula} = {intensity:.2f} mm/h → {intensity * length_min / 60:.1f} mm"]
+    depth = intensity * length_min / 60
+    return ["DIT", f"{formula} = {intensity:.2f} mm/h → {depth:.1f} mm"], depth
+
+
+def _quantile_check(mean_ln: float, variate: float, sd_ln: float) -> str:
+    depth = math.exp(mean_ln + variate * sd_ln)
+    return f"exp(μ_ln + w·σ_ln) = exp({mean_ln:.4f} + {variate:.4f} × {sd_ln:.4f}) = {depth:.1f} mm"
 
 
 def _hand_check(
@@ -123,22 +139,25 @@ def _hand_check(
         return _pmp_check(store, recipe.pmp, field, basin.mean(depths) / rain.change_factor)
     mean_ln, sd_ln = field("mean_ln"), field("sd_ln")
     rows = [[tr("Daily statistics"), f"μ_ln = {mean_ln:.4f}; σ_ln = {sd_ln:.4f}"]]
-    period = rain.lognormal_period(recipe.return_period_yr)
-    if rain.is_daily(duration):
-        z = normal_variate(period)
-        return [
-            *rows,
-            [
-                tr("Daily depth"),
-                f"exp(μ_ln + z·σ_ln) = exp({mean_ln:.4f} + {z:.4f} × {sd_ln:.4f}) = "
-                f"{math.exp(mean_ln + z * sd_ln):.1f} mm",
-            ],
-        ]
-    serving = rain.serving(cells)
-    base = rain.bases[serving[0][0]]
-    if len(serving) == 1 and base.model == "dit" and not rain.blended:
-        a, c = field("a_prime"), field("c_prime")
-        return [*rows, _dit_check(base, a, c, minutes(duration), period)]
+    period, model = rain.annual(recipe.return_period_yr), rain.model_of(duration)
+    if isinstance(model, KrigedRain) and duration in KNOTS:
+        knot = KNOTS.index(int(duration))
+        mean_ln, sd_ln = (basin.mean(v * has_value) for v in model.spread_out(cells, knot))
+        variate = model.growth[knot].variate(period)
+        return [*rows, [duration_label(duration), _quantile_check(mean_ln, variate, sd_ln)]]
+    if model is rain.daily:
+        sd_ln = basin.mean(rain.daily.spread(cells) * has_value)
+        variate = rain.daily.growth.variate(period)
+        return [*rows, [tr("Daily depth"), _quantile_check(mean_ln, variate, sd_ln)]]
+    model = model.inside if isinstance(model, WithFallback) else model
+    if isinstance(model, Transposition) and not model.blended:
+        serving = model.serving(cells, minutes(duration))
+        whole = len(serving) == 1 and len(serving[0][1]) == np.isfinite(depths).sum()
+        if whole and (base := model.bases[serving[0][0]]).model == "dit":
+            period = rain.daily.growth.lognormal_period(period)
+            check = _dit_check(base, field("a_prime"), field("c_prime"), minutes(duration), period)
+            if check[1] > 0.98 * basin.mean(depths) / rain.change_factor:  # not held to the day's
+                return [*rows, check[0]]
     daily = basin.mean(rain.depth(cells, DAY, recipe.return_period_yr) * has_value)
     ratio = basin.mean(depths) / daily
     return [
@@ -158,7 +177,7 @@ def add_sheet(
     facts: dict[str, str],
 ) -> None:
     """Add one basin's sheet. ``facts`` put the event, the pattern and the duration in words."""
-    page.table([], _inputs(store, recipe, storm, duration, facts))
+    page.table([], _inputs(store, recipe, storm, place[1], duration, facts))
     figure, (left, right) = panels(1, 2, 2.9, 7.6)
     _map(figure, left, store, recipe, place[0], duration)
     right.stairs(storm.intensity_mm_h, storm.edges_min, fill=True, color=LINES[0])

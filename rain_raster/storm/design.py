@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Array
+from ..atlas.cells import Cells
 from ..atlas.footprints import Footprint
-from ..atlas.points import zone_failure
-from ..atlas.rain import Cells, DesignRain
+from ..atlas.rain import DesignRain
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..records.series import Series, YearRule
@@ -109,14 +109,6 @@ class Recipe:
             self.rain.check_pmp(duration)
         else:
             self.rain.check(duration, self.return_period_yr)
-        if self.pattern in patterns.FROM_CURVE and not self.rain.bases:
-            raise RainRasterError(
-                tr(
-                    "The pattern '{pattern}' needs a base curve, and this atlas has none. Choose "
-                    "another --pattern, or build the atlas with a base curve or a daily method.",
-                    pattern=self.pattern,
-                )
-            )
         self._checked.add(duration)
 
     def point_depths(self, cells: Cells, duration: Duration) -> Array:
@@ -125,11 +117,13 @@ class Recipe:
             return np.outer([1, np.nan, np.nan], self.rain.pmp(cells, duration, self.pmp))
         return self.rain.bounded_depth(cells, duration, self.return_period_yr)
 
-    def _curve(self, basin: Footprint, cells: Cells, durations_min: Array) -> Array:
-        """Return the basin's depth-duration curve, from an even sample of its cells in the zone."""
-        inside = np.flatnonzero(np.isfinite(cells["zone"]))
+    def _curve(
+        self, basin: Footprint, cells: Cells, length_min: float, durations_min: Array
+    ) -> Array:
+        """Return the basin's depth-duration curve, from an even sample of its cells with rain."""
+        inside = np.flatnonzero(np.isfinite(self.rain.local_share(cells, length_min)))
         if not len(inside):
-            raise NoRain(zone_failure(self.rain, cells, int(np.argmax(basin.share))))
+            raise NoRain(self.rain.failure(cells, int(np.argmax(basin.share))))
         if len(inside) < len(basin.share) or len(inside) > _CELLS_FOR_SHAPE:
             inside = inside[:: -(-len(inside) // _CELLS_FOR_SHAPE)]
             cells = cells.take(inside)
@@ -139,7 +133,7 @@ class Recipe:
     def _shares(self, basin: Footprint, cells: Cells, edges: Array) -> Array:
         if self.pattern not in patterns.FROM_RECORD or self.record is None:
             return patterns.shares(
-                self.pattern, edges, self.peak, partial(self._curve, basin, cells)
+                self.pattern, edges, self.peak, partial(self._curve, basin, cells, float(edges[-1]))
             )
         from . import observed  # loads scipy.stats, which a drawn basin should not wait for
 
@@ -163,7 +157,7 @@ class Recipe:
         depths = self.point_depths(cells, duration)
         point, lower, upper = map(basin.mean, depths)
         if math.isnan(point):
-            raise NoRain(zone_failure(self.rain, cells, int(np.argmax(basin.share))))
+            raise NoRain(self.rain.failure(cells, int(np.argmax(basin.share))))
         length = minutes(duration)
         step, factor = self.step_min, self.reduction.factor(basin.size, length)
         edges = patterns.step_edges(length, step)

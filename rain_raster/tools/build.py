@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 
 from ..errors import RainRasterError
 from ..i18n import tr
+from ..units import FIELDS
 from . import common
 from .spec import Kind, Option, Outcome, Tool, Values, given
 
 if TYPE_CHECKING:
     from ..api.atlas import Atlas
-    from ..geostat.selection import VariogramChoice
+    from ..geostat.choice import VariogramChoice
 
-_FIELDS = ("mean", "sd", "mean_ln", "sd_ln")
 _MODELS = ("spherical", "exponential", "gaussian", "circular")
 _TRENDS = ("auto", "none", "linear", "elevation")
 
 
 def _choice(values: Values) -> VariogramChoice:
-    from ..geostat.selection import VariogramChoice
+    from ..geostat.choice import VariogramChoice
 
     return VariogramChoice(
         **given(values, "model", "trend", "partial_sill", "nugget", range_m="range")
@@ -30,7 +30,7 @@ def _choice(values: Values) -> VariogramChoice:
 def _variograms(values: Values) -> dict[str, VariogramChoice]:
     """Return each field's choice: the shared options, then its own FIELD:KEY=VALUE,… entry."""
     chosen = (
-        {name: dict(values) for name in _FIELDS} if given(values, "model", "trend", "range") else {}
+        {name: dict(values) for name in FIELDS} if given(values, "model", "trend", "range") else {}
     )
     for entry in values.get("variogram") or ():
         name, _, rest = entry.partition(":")
@@ -96,7 +96,9 @@ def _atlas(values: Values) -> Outcome:
             "neighbours",
             "transposition",
             "fixed_hour_factor",
+            "growth",
             cell_size_m="cell_size",
+            recording_step_min="recording_step",
         ),
         variograms=_variograms(values),
         screening=common.screening(values),
@@ -108,7 +110,14 @@ def _atlas(values: Values) -> Outcome:
         pmp_corrections=not values.get("no_pmp_corrections"),
     )
     inputs = given(
-        values, "stations", "daily_method", "boundary", "dem", "annual_rain", bases="base"
+        values,
+        "stations",
+        "daily_method",
+        "boundary",
+        "dem",
+        "annual_rain",
+        bases="base",
+        place="at",
     )
     with cluster(values.get("scheduler")) as executor:
         return _built(
@@ -254,31 +263,53 @@ def _atlas_options() -> list[Option]:
     return [
         common.records_option("table", tr("Gauge statistics, annual maxima or records")),
         common.stations_option(),
+        Option("at", Kind.POINT, tr("Or the place of a single gauge")),
         Option(
             "base",
             Kind.FILE,
             tr("Base curves"),
-            tr("Files that the idf tool wrote, or a folder of them."),
+            tr("For the thesis's transposition: files that the idf tool wrote, or a folder."),
             many=True,
             formats=("json",),
+            advanced=True,
         ),
         Option(
             "daily_method",
             Kind.CHOICE,
             tr("Method for daily gauges only"),
-            tr("Gives short durations where no base curve serves, with larger errors."),
+            tr("A published method instead of the world model, or beyond the base curves' zone."),
             choices=common.DAILY_METHODS,
+            advanced=True,
         ),
-        Option("annual_rain", Kind.RASTER, tr("Mean annual rain (mm)")),
+        Option(
+            "annual_rain",
+            Kind.RASTER,
+            tr("Mean annual rain (mm)"),
+            tr("Limits the base curves' zone."),
+            advanced=True,
+        ),
         *_grid_options(),
         _field_option(),
         Option(
             "transposition",
             Kind.CHOICE,
-            tr("Use of several bases"),
-            tr("blend weighs all eligible bases; nearest is the thesis's way."),
-            "blend",
-            choices=("blend", "nearest"),
+            tr("Source of the other durations"),
+            tr(
+                "kriged, the default without base curves, uses every recorder and base in every "
+                "cell. blend, the default with them, weighs the eligible bases in their zone; "
+                "nearest is the thesis's way."
+            ),
+            choices=("blend", "nearest", "kriged"),
+            advanced=True,
+        ),
+        common.growth_option("auto"),
+        Option(
+            "recording_step",
+            Kind.NUMBER,
+            tr("Recording step of the annual maxima (min)"),
+            tr("Corrects maxima of clock intervals. A series tells its own."),
+            low=1,
+            high=720,
             advanced=True,
         ),
         Option(
@@ -398,8 +429,8 @@ def tools() -> list[Tool]:
             "atlas",
             tr("Build an atlas"),
             tr(
-                "Screens the gauges, kriges the statistics of their annual maximum daily rain, and "
-                "derives the transposition zone, A′, C′, the PMP and a report."
+                "Turns the records of any gauges, daily or recording, into design rain from 5 "
+                "minutes to 10 days, with bounds, the PMP and a report."
             ),
             _atlas_options(),
             _atlas,

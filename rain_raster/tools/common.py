@@ -11,7 +11,7 @@ from .spec import Kind, Option, Outcome, Values, given
 
 if TYPE_CHECKING:
     from ..records.options import ReadOptions
-    from ..records.screening import Screening
+    from ..records.rules import Screening
     from ..records.series import YearRule
 
 PLACE = ("station", "lon", "lat")
@@ -178,7 +178,7 @@ def screening_options() -> list[Option]:
             "min_years",
             Kind.INTEGER,
             tr("Shortest record for return periods (years)"),
-            default=14,
+            tr("If left out, 5 in an atlas, which weighs records by their length, and else 14."),
             low=3,
             advanced=True,
         ),
@@ -208,7 +208,7 @@ def screening_options() -> list[Option]:
 
 def screening(values: Values) -> Screening:
     """Return what `screening_options` were set to."""
-    from ..records.screening import Screening
+    from ..records.rules import Screening
 
     return Screening(
         **given(
@@ -272,7 +272,7 @@ def durations_option(*, required: bool) -> Option:
 
 def period_option(meaning: str = "") -> Option:
     """Return the option of one return period."""
-    return Option("return_period", Kind.NUMBER, tr("Return period (years)"), meaning, low=1)
+    return Option("return_period", Kind.NUMBER, tr("Return period (years)"), meaning, low=0.25)
 
 
 def depth_option() -> Option:
@@ -307,24 +307,35 @@ def change_option() -> Option:
     )
 
 
-def model_options() -> list[Option]:
-    """Return the options that alter an atlas's design rain."""
-    meaning = tr("gev is the regional GEV, for where the report rejects the lognormal.")
-    growth = Option(
+def growth_option(default: str | None = None) -> Option:
+    """Return the choice of a growth curve: an atlas's own, or another for one answer."""
+    meaning = tr("auto takes the tail that the data support; gev is one regional GEV of the days.")
+    return Option(
         "growth",
         Kind.CHOICE,
         tr("Growth curve"),
-        meaning,
-        "lognormal",
-        choices=("lognormal", "gev"),
+        meaning if default else meaning + " " + tr("The atlas's own if left out."),
+        default,
+        choices=("lognormal", "gev", "auto"),
         advanced=True,
     )
-    return [growth, change_option()]
+
+
+def model_options() -> list[Option]:
+    """Return the options that alter an atlas's design rain."""
+    partial = Option(
+        "partial_duration",
+        Kind.FLAG,
+        tr("Partial-duration return periods"),
+        tr("Mean intervals between storms, from 0.25 years, instead of those of annual maxima."),
+        advanced=True,
+    )
+    return [growth_option(), change_option(), partial]
 
 
 def model(values: Values) -> Values:
     """Return what `model_options` were set to."""
-    return given(values, "growth", "change_factor")
+    return given(values, "growth", "change_factor", "partial_duration")
 
 
 def tabled(table: Rows, values: Values) -> Outcome:

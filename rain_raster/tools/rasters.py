@@ -93,10 +93,7 @@ def tools() -> list[Tool]:
             "intensity_raster",
             "design",
             tr("Intensity raster"),
-            tr(
-                "Writes the design intensity or depth for any durations and return periods, with "
-                "nodata outside the transposition zone."
-            ),
+            tr("Writes the design intensity or depth for any durations and return periods."),
             intensity,
             _intensity,
         ),
@@ -105,10 +102,7 @@ def tools() -> list[Tool]:
             "pmp_raster",
             "design",
             tr("PMP raster"),
-            tr(
-                "Writes the probable maximum precipitation. Durations other than 24 h need a base "
-                "curve."
-            ),
+            tr("Writes the probable maximum precipitation for any durations."),
             pmp,
             _pmp,
         ),

@@ -153,7 +153,7 @@ def test_lost_minus_signs_as_printed(run, tmp_path):
         ({"settings": {"extent": (-66, -28, -64, -26)}}, "far from every gauge"),
         ({"dem": SAMPLE / "gauges.csv"}, "gauges.csv"),
         ({"boundary": SAMPLE / "culverts.geojson"}, "no polygons"),
-        ({"settings": {"screening": rr.Screening(min_years=50)}}, "only 0 of 30"),
+        ({"settings": {"screening": rr.Screening(min_years=50)}}, "none of the gauges"),
     ],
 )
 def test_refusals_leave_nothing(build, tmp_path, options, message):
@@ -171,7 +171,10 @@ def test_dem_with_holes_in_another_crs(build, tmp_path):
     check(atlas)
     elevation, zone = (band(atlas.folder / f"{name}.tif") for name in ("elevation", "zone"))
     assert np.isnan(elevation).any() and np.nanmin(elevation) >= 300
-    assert np.array_equal(np.isfinite(zone), np.abs(elevation - 474) <= 200)
+    (anchor,) = atlas.metadata["zone"]["anchors"]
+    alike = np.abs(elevation - anchor["elevation_m"]) <= 200
+    assert (np.isfinite(zone) >= alike).all()
+    assert 1 <= np.count_nonzero(np.isfinite(zone) & ~alike) <= 2  # the base's own place, a hole
     assert any("DEM has no height" in warning for warning in warnings)
 
 
@@ -229,5 +232,5 @@ def test_names_stay_text_in_the_report(tmp_path):
             settings=rr.AtlasSettings(cell_size_m=9000),
         )
     html = (atlas.folder / "report.html").read_text(encoding="utf-8")
-    assert "<script>" not in html and "&lt;script&gt;" in html and "4 years, fewer than 10" in html
+    assert "<script>" not in html and "&lt;script&gt;" in html and "4 years, fewer than 5" in html
     assert read_csv(atlas.folder / "transposed_gauges.csv")[0]["station"] == "'=1+1"

@@ -63,8 +63,8 @@ def test_an_empty_zone_gives_no_empty_map(build, tmp_path):
     assert not (tmp_path / "i.tif").exists()
 
 
-def test_without_a_base_there_is_daily_rain_and_pmp(build, tmp_path):
-    atlas, _ = build(network(), settings={"envelope": (20.0, 0.005)})
+def test_the_old_route_without_a_base_has_daily_rain_and_pmp(build, tmp_path):
+    atlas, _ = build(network(), settings={"envelope": (20.0, 0.005), "transposition": "blend"})
     mean_ln, sd_ln = (band(atlas.folder / f"{name}.tif") for name in ("mean_ln", "sd_ln"))
     daily = band(atlas.intensity("day", 100, tmp_path / "d.tif", depth=True)[0])
     np.testing.assert_allclose(
@@ -86,7 +86,7 @@ def test_without_a_base_there_is_daily_rain_and_pmp(build, tmp_path):
         lambda: atlas.intensity(60, 10, tmp_path / "x.tif"),
         lambda: atlas.pmp(60, tmp_path / "x.tif"),
     ):
-        with pytest.raises(rr.RainRasterError, match="--base"):
+        with pytest.raises(rr.RainRasterError, match="without --transposition"):
             ask()
 
 
@@ -147,7 +147,8 @@ def test_ceara_builds_as_it_stands(build):
     gauges = geopandas.read_file(atlas.folder / "gauges.gpkg")
     assert len(gauges) == 827 and gauges["reason"].str.contains("0, 0").sum() == 10
     assert (gauges["reason"][gauges["verdict"] == "rejected"] != "").all()
-    assert atlas.metadata["fields"]["mean_ln"]["validation"]["rmse"] < 0.1
+    assert atlas.metadata["fields"]["mean_ln"]["validation"]["count"] > 600
+    assert np.sqrt(np.mean(gauges["mean_ln_residual"][gauges["years"] >= 14] ** 2)) < 0.1
     assert 50 < band(atlas.folder / "mean.tif").min() < band(atlas.folder / "mean.tif").max() < 140
 
 

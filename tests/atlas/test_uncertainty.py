@@ -123,7 +123,9 @@ def test_daily_bounds_hold_the_true_depth_of_a_synthetic_climate(build, tmp_path
         atlas, _ = build(rows, settings={"cell_size_m": 1000, "screening": rr.Screening("off")})
         for i in range(100, 160):
             with heard():
-                (row,) = atlas.query(lon[i], lat[i], return_period_yr=100)
+                (row,) = atlas.query(
+                    lon[i], lat[i], duration="day", return_period_yr=100, growth="lognormal"
+                )
             covered.append(
                 row["lower_mm"]
                 < stats.lognorm(sd_ln[i], scale=np.exp(mean_ln[i])).ppf(0.99)
@@ -148,12 +150,13 @@ def test_the_regional_gev_mends_a_heavy_tail(build):
     parent, rows = stats.genextreme(-0.25, 70, 18), maxima_of(network(100), years=60)
     for row, depth in zip(rows, parent.rvs(len(rows), random_state=2)):
         row["depth_mm"] = depth
-    atlas, warnings = build(rows)
+    atlas, warnings = build(rows, settings={"growth": "lognormal"})
     assert any("heavier" in warning for warning in warnings)
-    lognormal, gev = (
-        atlas.query(-65.2, -26.8, return_period_yr=200, growth=g)["depth_mm"][0]
-        for g in ("lognormal", "gev")
+    lognormal, gev, auto = (
+        atlas.query(-65.2, -26.8, duration="day", return_period_yr=200, growth=g)["depth_mm"][0]
+        for g in (None, "gev", "auto")
     )
+    assert auto == pytest.approx(parent.ppf(0.995), rel=0.05)
     assert lognormal < 0.85 * parent.ppf(0.995) and gev == pytest.approx(
         parent.ppf(0.995), rel=0.05
     )

@@ -39,7 +39,10 @@ def faulty():
 
 
 def test_each_gauge_gets_a_verdict_and_a_reason(faulty, tmp_path):
-    study = rr.screen_gauges(write_csv(tmp_path / "m.csv", faulty), tmp_path / "out")
+    rules = rr.Screening(min_years=14)
+    study = rr.screen_gauges(
+        write_csv(tmp_path / "m.csv", faulty), tmp_path / "out", screening=rules
+    )
     found = {row["station"]: row for row in study["screening"]}
     for station, verdict, reason in (
         ("G0", "flagged", "1993: 600 mm"),

@@ -44,7 +44,7 @@ def test_isohyets_lie_on_their_values(published):
 def test_rasters_are_valid_cogs_with_bounds_and_a_shared_style(build, tmp_path):
     atlas, _ = build(network(), settings={"cell_size_m": 70})  # large enough to need overviews
     with heard():
-        rr.publish(atlas, tmp_path / "out", return_period_yr=[10, 100])
+        rr.publish(atlas, tmp_path / "out", duration="day", return_period_yr=[10, 100])
     rasters = sorted((tmp_path / "out/rasters").glob("*.tif"))
     assert len(rasters) == 6 and all(
         cog_validate(path, strict=True, quiet=True)[0] for path in rasters

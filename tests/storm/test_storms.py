@@ -182,10 +182,10 @@ def test_risk_pmp_and_kirpich(demo):
         storms(demo, basin, pmp="synthetic")
 
 
-def test_an_atlas_without_a_base_gives_daily_storms(build):
-    atlas, _ = build(network())
+def test_an_atlas_of_daily_rain_alone_gives_daily_storms(build):
+    atlas, _ = build(network(), settings={"transposition": "blend"})
     basin = layer(shapely.Point(X, Y).buffer(3000))
-    with pytest.raises(rr.RainRasterError, match="needs a base curve"):
+    with pytest.raises(rr.RainRasterError, match="only daily rain"):
         storms(atlas, basin, duration="day")
     assert len(storms(atlas, basin, duration="day", pattern="triangular")[0].steps_mm) == 24
 

@@ -1,0 +1,120 @@
+"""The kriged surface at gauges that took no part in any fit: not the atlas's, nor the world's."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from measure import ROOT
+
+import rain_raster as rr
+from rain_raster.arrays import Array
+from rain_raster.atlas.cells import Cells
+from rain_raster.atlas.fields import fit_one
+from rain_raster.atlas.gauges import GaugeTable
+from rain_raster.atlas.plan import Plan
+from rain_raster.atlas.rain import DesignRain, design_rain
+from rain_raster.atlas.surface import Evidence, fit_growth, fit_surface, surface_facts
+from rain_raster.records.rules import REJECTED
+from rain_raster.surface.shape import ShapeFit
+from rain_raster.surface.world import World
+from rain_raster.units import DAY, Duration
+
+sys.path.insert(0, str(ROOT / "scripts"))
+from fit_world import Fitting
+from world_data import Gauges, read_climate, read_gauges
+
+
+@cache
+def world_data() -> tuple[Gauges, dict[str, Array]]:
+    """Return what the world model is fitted to."""
+    return read_gauges(), read_climate()
+
+
+@cache
+def world_without(country: str) -> World:
+    """Return the world model fitted without any gauge of a country, for use in that country."""
+    gauges, climate = world_data()
+    own = gauges.country == country
+    return Fitting(gauges.take(~own), climate, near=gauges.take(own)).world()
+
+
+def cells_of(shape: ShapeFit, lon: Array, lat: Array, **fields: Array) -> Cells:
+    """Return places as an atlas's cells, with the surface's fields computed at each."""
+    rows = {**shape.at(lon, lat), "height": shape.world.bands["height"].at(lon, lat)[None]}
+    fields.update({f"shape:{n}:{k}": row for n, own in rows.items() for k, row in enumerate(own)})
+    return Cells({"x": lon, **fields}.__getitem__)
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Some gauges, by their rows, and the rain that the others give at their places.
+
+    In ``given_day``, the gauges have their own daily statistics instead of kriged ones.
+    """
+
+    rows: Array
+    rain: DesignRain
+    cells: Cells
+    given_day: Cells
+
+
+def predict(
+    plan: Plan,
+    held: Array,
+    world: World,
+    recorders: Array | None = None,
+    *,
+    only: Array | None = None,
+) -> Fold:
+    """Fit everything without the ``held`` rows, and with only these ``recorders`` if given.
+
+    ``only`` names those to predict, if not all.
+    """
+    table, maxima = plan.gauges, plan.maxima
+    if maxima is None:
+        raise ValueError("the plan has no maxima")
+    out = np.isin(np.arange(len(table)), held)
+    held = held if only is None else only
+    if recorders is not None:
+        kept = np.isin(maxima.gauge, recorders) | np.isin(maxima.duration_min, (0, 1440))
+        names = ("gauge", "duration_min", "year", "depth_mm")
+        maxima = replace(maxima, **{name: getattr(maxima, name)[kept] for name in names})
+    rest = replace(
+        plan,
+        gauges=GaugeTable({**table.columns, "verdict": np.where(out, REJECTED, table["verdict"])}),
+        maxima=replace(maxima, trusted=maxima.trusted & ~out),
+    )
+    with rr.feedback(warning=lambda _: None):
+        fitted = {name: fit_one(rest, name) for name in ("mean_ln", "sd_ln")}
+    evidence = Evidence.of(rest)
+    shape = fit_surface(rest, fitted, evidence, world)
+    facts = replace(plan.facts, growth=fit_growth(rest, fitted["mean_ln"], evidence, shape, world))
+    height = table.columns.get("dem_m", np.full(len(table), np.nan))[held]
+    fields = {"elevation": height}
+    for name, field in fitted.items():
+        value, variance = field.predict(table["x"][held], table["y"][held], height)
+        fields.update({name: value, f"{name}_variance": variance})
+    fields["mean_ln_variance"] += facts.level_variance
+    rain = design_rain(facts, surface_facts(shape, np.zeros((1, 1))))
+    cells = cells_of(shape, table["lon"][held], table["lat"][held], **fields)
+    own = {name: table[name][held] for name in fitted}
+    return Fold(held, rain, cells, Cells(lambda name: own[name] if name in own else cells[name]))
+
+
+def tenths(plan: Plan, world: World) -> Iterator[Fold]:
+    """Hold out a tenth of the gauges at a time. Those that screening rejects are targets too."""
+    placed = np.flatnonzero(np.isfinite(plan.gauges["x"]))
+    order = np.random.default_rng(0).permutation(placed)
+    return (predict(plan, np.sort(order[start::10]), world) for start in range(10))
+
+
+def record(plan: Plan, row: int, duration: Duration) -> Array:
+    """Return a gauge's sound maxima. Its day is its reading, or else its 24 hours as one."""
+    own = plan.maxima.at(row) if plan.maxima else {}
+    if duration == DAY and DAY not in own and 1440 in own:
+        return own[1440][1] / (1 if plan.facts.sliding else plan.settings.fixed_hour_factor)
+    return own[duration][1] if duration in own else np.zeros(0)

@@ -1,0 +1,44 @@
+"""The fields of some cells, which every rain model reads."""
+
+from __future__ import annotations
+
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+
+Kept = TypeVar("Kept")
+
+
+class Cells:
+    """Some cells' fields, as flat float64 arrays that are fetched when first used."""
+
+    def __init__(self, fetch: Callable[[str], Array]) -> None:
+        self._fetch = fetch
+        self._fields: dict[str, Array] = {}
+        self._kept: dict[object, Any] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        return self.derived(name, lambda: self._fetch(name))
+
+    def __len__(self) -> int:
+        return len(self["x"])
+
+    def derived(self, name: str, compute: Callable[[], Array]) -> Array:
+        """Return a field, computing it only the first time."""
+        if name not in self._fields:
+            self._fields[name] = np.asarray(compute(), float).ravel()
+        return self._fields[name]
+
+    def kept(self, key: object, compute: Callable[[], Kept]) -> Kept:
+        """Like `derived`, for anything else that a model works out for these cells."""
+        if key not in self._kept:
+            self._kept[key] = compute()
+        return self._kept[key]
+
+    def take(self, where: Array) -> Cells:
+        """Return some of the cells."""
+        whole = Cells(self._fetch)  # not self: a cycle through `kept` would keep each tile alive
+        whole._fields = self._fields
+        return Cells(lambda name: whole[name][where])

@@ -1,0 +1,61 @@
+"""The kriging model of each of an atlas's four daily fields."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..geostat.choice import VariogramChoice
+from ..geostat.points import Points
+from ..geostat.selection import MIN_POINTS, FittedField, assume_field, fit_field
+from ..geostat.variogram import Variogram
+from ..i18n import tr
+from ..messages import warn
+from ..records.rules import FULL_RECORD_YEARS
+from .gauges import FEWEST_TO_FIT, GaugeTable
+from .plan import Plan
+from .store import field_title
+
+_TYPICAL = {
+    "mean": (0.05, 300_000.0, 0.002),
+    "sd": (0.065, 300_000.0, 0.004),
+    "mean_ln": (0.05, 300_000.0, 0.002),
+    "sd_ln": (0.0015, 500_000.0, 0.0002),
+}
+"""Partial sill, range and nugget; those of μ and σ over their square. benchmarks/surface.py
+measures how well the bounds hold under them."""
+
+
+def _typical_variogram(name: str, points: Points) -> Variogram:
+    """Return the variogram of a usual network, with more sill if these gauges differ more."""
+    sill, range_m, nugget = _TYPICAL[name]
+    scale = 1.0 if name.endswith("_ln") else float(points.value.mean()) ** 2
+    seen = float(points.value.var(ddof=1) - points.errors.mean()) if len(points) > 1 else 0.0
+    return Variogram("exponential", max(sill * scale, seen), range_m, nugget * scale)
+
+
+def fit_one(plan: Plan, name: str) -> FittedField:
+    """Fit and validate one of the four fields."""
+    settings, points = plan.settings, plan.points(name)
+    choice = settings.variograms.get(name)
+    unasked = choice in (None, VariogramChoice()) and settings.fitting == "reml"
+    if len(points) < (FEWEST_TO_FIT if unasked and plan.facts.kriged else MIN_POINTS):
+        if points.error_variance is None:  # records of unknown length are not exact either
+            years = np.full(len(plan.gauges), FULL_RECORD_YEARS)
+            points = GaugeTable({**plan.gauges.columns, "years": years}).points(name)
+        warn(
+            tr(
+                "There are too few gauges for a variogram, so a typical one is assumed. Away from "
+                "the gauges the bounds widen, but in mountains not enough."
+            )
+        )
+        return assume_field(points, _typical_variogram(name, points))
+    fitted = fit_field(points, fit=settings.fitting, choice=choice, neighbours=settings.neighbours)
+    if fitted.chosen.variogram.partial_sill <= 1e-3 * fitted.chosen.variogram.sill:
+        warn(
+            tr(
+                "{field}: the gauges show no spatial pattern, so the map is only their mean or "
+                "trend.",
+                field=field_title(name),
+            )
+        )
+    return fitted

@@ -1,0 +1,75 @@
+"""The surface's smooth fields, stored at the nodes of a coarse lattice over the atlas."""
+
+from __future__ import annotations
+
+import math
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..gis.backend import unreadable
+from ..gis.grid import Grid
+
+SHAPE_FILE = "duration_shape.npz"
+_FINEST_M = 4000.0
+"""A sixth of the shortest range of `surface.process`."""
+_MOST_NODES = 30_000
+
+
+def nodes_over(grid: Grid) -> tuple[Array, Array]:
+    """Return the x and y of nodes from corner to corner of a grid, a row from its top."""
+    left, bottom, right, top = grid.bounds
+    step = max(_FINEST_M, grid.dx, math.sqrt((right - left) * (top - bottom) / _MOST_NODES))
+    across, down = (math.ceil(length / step) + 1 for length in (right - left, top - bottom))
+    x, y = np.meshgrid(np.linspace(left, right, across), np.linspace(top, bottom, down))
+    return x, y
+
+
+def _between(index: Array, cells: int, nodes: int) -> tuple[Array, Array]:
+    position = np.clip((index + 0.5) / cells, 0, 1 - 1e-12) * (nodes - 1)
+    return position.astype(int), position % 1
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Arrays by name, each of knots × rows × columns of the nodes over ``grid``."""
+
+    grid: Grid
+    arrays: dict[str, Array]
+
+    def at(self, name: str, knot: int, row: Array, col: Array) -> Array:
+        """Interpolate at cells: scattered ones, or a column of rows and a row of columns."""
+        values = self.arrays[name][knot]
+        top, down = _between(row, self.grid.height, values.shape[0])
+        left, right = _between(col, self.grid.width, values.shape[1])
+        if row.ndim == 2 and row.shape[1] == col.shape[0] == 1:
+            part = values[top.min() : top.max() + 2]
+            across = part[:, left[0]] * (1 - right) + part[:, left[0] + 1] * right
+            upper, lower = (across[top[:, 0] - top.min() + below] for below in (0, 1))
+        else:
+            upper, lower = (
+                values[r, left] * (1 - right) + values[r, left + 1] * right for r in (top, top + 1)
+            )
+        return upper + (lower - upper) * down
+
+    def save(self, folder: Path) -> None:
+        """Write the file. It is not compressed, so that a click need not wait for it."""
+        single = {name: values.astype(np.float32) for name, values in self.arrays.items()}
+        np.savez(folder / SHAPE_FILE, **single)  # type: ignore[arg-type]
+
+    @classmethod
+    def read(cls, folder: Path, grid: Grid) -> Lattice:
+        """Read the file."""
+        return cls(grid, read_arrays(folder / SHAPE_FILE))
+
+
+def read_arrays(path: Path) -> dict[str, Array]:
+    """Read a ``.npz`` file whole, so that it does not stay open."""
+    try:
+        with path.open("rb") as file, np.load(file) as arrays:
+            return dict(arrays)
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
+        raise unreadable(path, error) from error

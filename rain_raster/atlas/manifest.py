@@ -1,0 +1,135 @@
+"""``atlas.json``: its content as types, and the migrations from older formats."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from ..frequency.growth import GrowthCurve, Tails
+from ..gis.grid import Grid
+from ..idf.basefile import curve_from_dict, curve_to_dict
+from ..idf.curve import BaseCurve
+from ..pmp.factors import PmpModel
+from .models.kriged import SurfaceFacts
+from .settings import AtlasSettings
+from .zone import Anchor
+
+FORMAT_VERSION = 2
+MANIFEST = "atlas.json"
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A growth curve for each knot, and `DailyRain.map_variance`."""
+
+    curves: list[GrowthCurve]
+    map_variance: float = 0.0
+
+
+@dataclass(frozen=True)
+class ZoneFacts:
+    """Each base's anchor, the criteria that could not be applied, and the measured error."""
+
+    anchors: list[Anchor] = field(default_factory=list)
+    not_applied: list[str] = field(default_factory=list)
+    errors: dict[str, list[float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What is known of an atlas before its rasters are made.
+
+    ``sliding`` says that the fields describe the wettest 24 hours, not fixed-hour readings.
+    ``level_variance`` is above 0 where no gauge has a daily record, and that had to be inferred.
+    ``growth`` is what ``auto`` stands for.
+    """
+
+    settings: AtlasSettings
+    sliding: bool
+    bases: list[BaseCurve]
+    zone: ZoneFacts
+    pmp: PmpModel
+    tails: Tails | None
+    level_variance: float
+    growth: Growth | None
+    inputs: dict[str, str]
+    input_warnings: list[str]
+    notes: list[str]
+
+    @property
+    def kriged(self) -> bool:
+        """Tell whether the atlas has the kriged surface."""
+        return self.settings.transposition == "kriged"
+
+    @property
+    def transposed(self) -> bool:
+        """Tell whether it has base curves that serve in a zone."""
+        return bool(self.bases) and not self.kriged
+
+
+@dataclass(frozen=True)
+class RasterRange:
+    """A raster's least and greatest value, and how many cells have one."""
+
+    min: float
+    max: float
+    cells: int
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """The distance from a gauge that counts as far, and the share of cells with any flag."""
+
+    far_m: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Manifest(Facts):
+    """All of ``atlas.json``. ``fields`` holds `FittedField.describe` of each kriged field."""
+
+    software: str
+    grid: Grid
+    rasters: dict[str, RasterRange]
+    extrapolation: Extrapolation
+    warnings: list[str]
+    fields: dict[str, dict[str, Any]]
+    surface: SurfaceFacts | None
+
+    def facts(self) -> Facts:
+        """Return the part that kriging again starts from."""
+        return Facts(**{entry.name: getattr(self, entry.name) for entry in fields(Facts)})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the file."""
+        bases = [curve_to_dict(base) for base in self.bases]
+        return {"format_version": FORMAT_VERSION, **asdict(self), "bases": bases}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Manifest:
+        """Read the content of a file of any version up to ours."""
+        for migrate in _MIGRATIONS[int(data["format_version"]) - 1 :]:
+            data = migrate(data)
+        zone, growth, surface = data["zone"], data["growth"], data["surface"]
+        typed = {
+            "settings": AtlasSettings.from_dict(data["settings"]),
+            "bases": [curve_from_dict(base, MANIFEST) for base in data["bases"]],
+            "zone": ZoneFacts(**{**zone, "anchors": [Anchor(**a) for a in zone["anchors"]]}),
+            "pmp": PmpModel(**data["pmp"]),
+            "growth": growth
+            and Growth([GrowthCurve(**c) for c in growth["curves"]], growth["map_variance"]),
+            "grid": Grid(**data["grid"]),
+            "rasters": {name: RasterRange(**own) for name, own in data["rasters"].items()},
+            "extrapolation": Extrapolation(**data["extrapolation"]),
+            "surface": surface and SurfaceFacts(**surface),
+        }
+        return cls(**{**{entry.name: data[entry.name] for entry in fields(cls)}, **typed})
+
+
+def _from_version_1(data: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had no kriged surface, and its growth was lognormal unless asked otherwise."""
+    settings = {**data["settings"], "growth": "lognormal"}
+    return {**data, "settings": settings, "level_variance": 0.0, "growth": None, "surface": None}
+
+
+_MIGRATIONS = (_from_version_1,)

@@ -1,0 +1,73 @@
+"""The annual maxima that an atlas keeps of its gauges, so that it can be kriged again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array
+from ..units import DAY, Duration
+from .lattice import read_arrays
+
+if TYPE_CHECKING:
+    from ..records.series import Sample
+
+MAXIMA_FILE = "maxima.npz"
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """A row a sound annual maximum, corrected for its step, in the order of the gauges.
+
+    ``gauge`` is the row in ``gauges.gpkg``, and a ``duration_min`` of 0 the daily reading.
+    The last three have an entry a gauge: whether its record is trusted, and from a series its mean
+    annual rain and that of its wettest month.
+    """
+
+    gauge: Array
+    duration_min: Array
+    year: Array
+    depth_mm: Array
+    trusted: Array
+    annual_mm: Array
+    wettest_month_mm: Array
+
+    @classmethod
+    def of(
+        cls, records: Sequence[Mapping[Duration, Sample]], trusted: Array, climate: Array
+    ) -> Maxima:
+        """Gather the gauges' maxima. ``climate`` has a row a gauge."""
+        parts = [
+            np.broadcast_arrays(index, 0 if duration == DAY else duration, s.year, s.depth_mm)
+            for index, record in enumerate(records)
+            for duration, s in record.items()
+        ]
+        gauge, duration, year, depth = np.hstack([np.zeros((4, 0)), *parts])
+        columns = (gauge.astype(np.int32), duration.astype(np.float32), year.astype(np.int16))
+        return cls(*columns, depth, trusted, *climate.T)
+
+    def at(self, gauge: int) -> dict[Duration, tuple[Array, Array]]:
+        """Return one gauge's years and depths, by duration."""
+        rows = slice(*np.searchsorted(self.gauge, np.array([gauge, gauge + 1], self.gauge.dtype)))
+        duration, year, depth = self.duration_min[rows], self.year[rows], self.depth_mm[rows]
+        return {
+            each or DAY: (year[duration == each], depth[duration == each])
+            for each in np.unique(duration).tolist()
+        }
+
+    def of_trusted(self) -> Iterator[tuple[int, dict[Duration, tuple[Array, Array]]]]:
+        """Yield each trusted gauge with its maxima."""
+        return ((gauge, self.at(gauge)) for gauge in np.flatnonzero(self.trusted).tolist())
+
+    def save(self, folder: Path) -> None:
+        """Write the file."""
+        np.savez_compressed(folder / MAXIMA_FILE, **vars(self))
+
+    @classmethod
+    def read(cls, folder: Path) -> Maxima:
+        """Read the file."""
+        return cls(**read_arrays(folder / MAXIMA_FILE))

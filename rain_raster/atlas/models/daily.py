@@ -1,0 +1,119 @@
+"""The kriged daily maxima, which every other model builds on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import RainRasterError
+from ...frequency.growth import GrowthCurve
+from ...i18n import tr
+from ...idf.curve import BaseCurve, warn_if_rare
+from ...messages import warn
+from ...units import DAY, Duration, duration_label
+from ..cells import Cells
+
+
+@dataclass(frozen=True)
+class DailyRain:
+    """ln depth = μ_ln + w(T)·√(σ_ln² + v), and 24 hours by the fixed-hour factor.
+
+    ``sliding`` says that the fields describe the wettest 24 hours, not fixed-hour readings.
+    v is the variance of the kriged μ_ln, up to ``map_variance``. A map that is wrong either way is
+    exceeded more often than the truth would be, and v makes up for that.
+    """
+
+    sliding: bool
+    fixed_hour_factor: float
+    growth: GrowthCurve = field(default_factory=GrowthCurve)
+    map_variance: float = 0.0
+
+    @property
+    def to_whole_day(self) -> float:
+        """What turns the fields' ln depth into that of the wettest 24 hours."""
+        return 0.0 if self.sliding else math.log(self.fixed_hour_factor)
+
+    def offset(self, base: BaseCurve) -> float:
+        """Return what turns the atlas's mean_ln into the base's kind of daily reading."""
+        factor = base.coefficients.get("r", self.fixed_hour_factor)
+        return math.log(factor) * (base.sliding - self.sliding)
+
+    def allowance(self, cells: Cells) -> Any:
+        """Return v."""
+        return self.map_variance and np.minimum(cells["mean_ln_variance"], self.map_variance)
+
+    def spread(self, cells: Cells) -> Array:
+        """Return what w multiplies."""
+        if not self.map_variance:
+            return cells["sd_ln"]
+        return np.sqrt(cells["sd_ln"] ** 2 + self.allowance(cells))
+
+    def ln_depth(self, cells: Cells, duration: Duration, period: Any) -> Array:
+        """See `RainModel`."""
+        shift = 0.0 if duration == DAY else self.to_whole_day
+        return cells["mean_ln"] + self.growth.variate(period) * self.spread(cells) + shift
+
+    def variance(self, cells: Cells, duration: Duration, period: float) -> Array:
+        """See `RainModel`."""
+        found = (
+            cells["mean_ln_variance"] + self.growth.variate(period) ** 2 * cells["sd_ln_variance"]
+        )
+        return found + cells["sd_ln"] ** 2 * self.growth.variate_variance(period)
+
+    def ln_curves(self, cells: Cells, durations_min: Array, period: float | None) -> Array:
+        """Refuse, since one duration makes no curve."""
+        raise RainRasterError(
+            tr(
+                "This atlas has only daily rain, which gives a storm no shape. Choose another "
+                "--pattern, or build the atlas again."
+            )
+        )
+
+    def ln_pmp_ratio(self, cells: Cells, duration_min: float) -> Array:
+        """See `RainModel`."""
+        return np.full(len(cells), 0.0 if duration_min == 1440 else np.nan)
+
+    def local_share(self, cells: Cells, duration: Duration) -> Array:
+        """See `RainModel`."""
+        return np.ones(len(cells))
+
+    def check(self, duration: Duration, period: float | None) -> None:
+        """See `RainModel`."""
+        if duration not in (DAY, 1440):
+            raise RainRasterError(
+                tr(
+                    "This atlas has no base curve, so it gives only 'day', 24 h and their PMP. For "
+                    "{duration}, build it again without --transposition.",
+                    duration=duration_label(duration),
+                )
+            )
+        if duration != DAY and not self.sliding:
+            warn(
+                tr(
+                    "This atlas has no base curve, so 24 h is the daily reading times the "
+                    "fixed-hour factor {factor:g}.",
+                    factor=self.fixed_hour_factor,
+                )
+            )
+        if period is not None:
+            warn_if_rare(period)
+
+    def failure(self, cells: Cells, index: int) -> str:
+        """See `RainModel`."""
+        return tr("the atlas has no base curve")
+
+    def calibrated_periods(self) -> tuple[float, float]:
+        """See `RainModel`."""
+        return 2.0, 200.0
+
+    def usual_durations(self) -> list[Duration]:
+        """See `RainModel`."""
+        return [DAY]
+
+    def method(self, duration: Duration, cells: Cells | None) -> str:
+        """See `RainModel`."""
+        return tr("kriged daily maxima")

@@ -1,0 +1,99 @@
+"""The published methods for daily gauges, alone or beyond the transposition zone."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import RainRasterError
+from ...i18n import tr
+from ...units import Duration
+from ..cells import Cells
+from .curves import CurveRain, Serving
+from .transposition import Transposition
+
+
+@dataclass(frozen=True)
+class PublishedRain(CurveRain):
+    """Methods that need no place. Of several, a blend takes the mean, and otherwise the first."""
+
+    def _weigh(self, cells: Cells, among: tuple[int, ...]) -> Serving:
+        inside = np.flatnonzero(np.isin(cells["zone"], self.numbers))
+        among = among if self.blended else among[:1]
+        return [(index, inside, 1 / len(among)) for index in among if len(inside)]
+
+    def failure(self, cells: Cells, index: int) -> str:
+        """See `RainModel`."""
+        if np.isnan(cells["zone"][index]):
+            return tr("the cell's centre is outside the boundary")
+        return tr("the method for daily gauges does not reach this duration")
+
+
+@dataclass(frozen=True)
+class WithFallback:
+    """The transposition inside its zone, just as it is alone, and a published method beyond."""
+
+    inside: Transposition
+    beyond: PublishedRain
+
+    def _joined(self, method: str, cells: Cells, *arguments: Any) -> Array:
+        inside, beyond = (getattr(m, method)(cells, *arguments) for m in (self.inside, self.beyond))
+        return np.where(self._in_zone(cells), inside, beyond)
+
+    def _in_zone(self, cells: Cells) -> Array:
+        return np.isin(cells["zone"], self.inside.numbers)
+
+    def ln_depth(self, cells: Cells, duration: Duration, period: Any) -> Array:
+        """See `RainModel`."""
+        return self._joined("ln_depth", cells, duration, period)
+
+    def variance(self, cells: Cells, duration: Duration, period: float) -> Array:
+        """See `RainModel`."""
+        return self._joined("variance", cells, duration, period)
+
+    def ln_curves(self, cells: Cells, durations_min: Array, period: float | None) -> Array:
+        """See `RainModel`."""
+        if self._in_zone(cells).all():
+            return self.inside.ln_curves(cells, durations_min, period)
+        return self._joined("ln_curves", cells, durations_min, period)
+
+    def ln_pmp_ratio(self, cells: Cells, duration_min: float) -> Array:
+        """See `RainModel`."""
+        return self._joined("ln_pmp_ratio", cells, duration_min)
+
+    def local_share(self, cells: Cells, duration: Duration) -> Array:
+        """See `RainModel`."""
+        return self._joined("local_share", cells, duration)
+
+    def check(self, duration: Duration, period: float | None) -> None:
+        """Refuse only what neither can give."""
+        try:
+            self.inside.check(duration, period)
+        except RainRasterError:
+            self.beyond.check(duration, period)
+        else:
+            with suppress(RainRasterError):
+                self.beyond.check(duration, period)
+
+    def failure(self, cells: Cells, index: int) -> str:
+        """See `RainModel`."""
+        return (self.inside if self._in_zone(cells)[index] else self.beyond).failure(cells, index)
+
+    def calibrated_periods(self) -> tuple[float, float]:
+        """See `RainModel`."""
+        return self.inside.calibrated_periods()
+
+    def usual_durations(self) -> list[Duration]:
+        """See `RainModel`."""
+        return self.inside.usual_durations()
+
+    def method(self, duration: Duration, cells: Cells | None) -> str:
+        """See `RainModel`."""
+        inside, beyond = (model.method(duration, cells) for model in (self.inside, self.beyond))
+        if cells is not None and len(kinds := set(self._in_zone(cells).tolist())) == 1:
+            return inside if kinds == {True} else beyond
+        return tr("{method}; beyond its reach, {other}", method=inside, other=beyond)

@@ -1,0 +1,246 @@
+"""Correcting the world model by the user's own gauges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..gis.crs import on_sphere
+from ..messages import advance
+from ..parallel import map_ordered, single_threaded_blas
+from .knots import KNOTS, WHOLE_DAY, below_first, weights
+from .process import Process, Residuals
+from .recorders import Recorder
+from .world import MEAN, QUANTITIES, SPREAD, World, covariates, rain_climate
+
+_HOUR = KNOTS.index(60)
+_PRIOR_SD = 0.8
+"""How far, in their logarithm, a region's variances are expected to be from the world's."""
+_SLOPE_SD = 1.5
+"""The same for a term's local slopes, in its error's sd for each unit of a `_drifts` column."""
+_LEAST_INFORMATION = 0.15
+_BETWEEN_KNOTS_SD = 0.015
+_CLIMATE_VARIANCES = np.square([0.02, 0.04, 0.03, 0.03])
+"""Of what the gauges' own totals change in the hour, which is a smooth correction of a map."""
+_MOST_CLIMATE_SHIFT = 0.3
+
+
+@dataclass(frozen=True)
+class Level:
+    """The kriged statistics of the wettest 24 hours at the recorders, and their DEM heights."""
+
+    mean_ln: Array
+    variance: Array
+    sd_ln: Array
+    height_m: Array
+
+
+@dataclass(frozen=True)
+class Climate:
+    """What gauges say of their place. NaN is unknown."""
+
+    lon: Array
+    lat: Array
+    annual_mm: Array
+    wettest_month_mm: Array
+    height_m: Array
+
+
+def _climate_shift(world: World, own: Climate) -> Process:
+    """Krige what the gauges' own rain and height change in the world model's hour."""
+    rain = rain_climate(own.annual_mm, own.wettest_month_mm) @ world.rain_slopes
+    rain -= world.bands["rain"].at(own.lon, own.lat)
+    relief = np.clip(own.height_m / 1000 - world.bands["height"].at(own.lon, own.lat), -1, 1)
+    parts = np.array([rain, world.slopes(MEAN)[_HOUR, 2] * relief])
+    known = np.isfinite(parts).any(axis=0)
+    value = np.clip(np.nansum(parts, axis=0)[known], -_MOST_CLIMATE_SHIFT, _MOST_CLIMATE_SHIFT)
+    places = on_sphere(own.lon[known], own.lat[known])
+    return Process(
+        Residuals(places, value, np.zeros(len(value)), np.zeros((len(value), 0))),
+        _CLIMATE_VARIANCES,
+    )
+
+
+def _term_errors(design: Array, residual: Array, variances: Array, other: Array) -> Array:
+    """Turn one gauge's residuals, at whatever durations, into an observation of each term's error.
+
+    The residuals are ``design``·errors plus noise of covariance ``other``. The two rows are the
+    unshrunk estimate, NaN where the gauge says too little, and the variance that it adds.
+    """
+    gain = variances[:, None] * np.linalg.solve((design * variances) @ design.T + other, design).T
+    share = np.einsum("ij,ji->i", gain, design)
+    share = np.where(share < _LEAST_INFORMATION, np.nan, share)
+    return np.array([gain @ residual / share, variances * (1 / share - 1)])
+
+
+def _place_drifts(world: World, lon: Array, lat: Array) -> Array:
+    """Return two columns: the climate's part of the hour, and the country's height in km."""
+    return np.column_stack([world.bands[name].at(lon, lat) for name in ("mean_60", "height")])
+
+
+def _drifts(world: World, lon: Array, lat: Array, known: Array) -> Array:
+    """Return what a term's error may follow within a region: level, relief, climate and height."""
+    return np.column_stack([known[:, ::2], _place_drifts(world, lon, lat)])
+
+
+@dataclass(frozen=True)
+class ShapeFit:
+    """The world model with the kriged errors of its terms.
+
+    A quantity at a knot is the place's constant, from `at`, plus `slopes`·`covariates`.
+    ``centre`` is the recorders' mean `_drifts`, around which their own slopes turn. Those on
+    the place hold within ``limits``, the least and the greatest at the recorders.
+    """
+
+    world: World
+    shift: Process
+    processes: dict[str, dict[int, Process]]
+    centre: Array
+    limits: Array
+    novelty: float
+
+    def prior_constants(self, quantity: str, lon: Array, lat: Array) -> Array:
+        """Return the terms' own constants before any recorder, a row a knot."""
+        found = self.world.climate(quantity, lon, lat)
+        if quantity == MEAN:
+            found[_HOUR] += self.shift.at(on_sphere(lon, lat))[0]
+        return found
+
+    def prior_variances(self, quantity: str, knot: int) -> Array:
+        """Return a term's variances, with what an unusual climate adds."""
+        novel = self.novelty * ((quantity, knot) == (MEAN, 60))
+        return np.add(self.world.terms[quantity][knot].variances, [0, 0, novel / 3, 2 * novel / 3])
+
+    def _local_slopes(self, quantity: str) -> Array:
+        found = np.zeros((len(KNOTS), len(self.centre)))
+        for knot, process in self.processes[quantity].items():
+            found[KNOTS.index(knot)] = process.slopes
+        return found
+
+    def slopes(self, quantity: str) -> Array:
+        """Return the quantity's slopes on the covariates, a row a knot."""
+        own = self.world.slopes(quantity)
+        own[:, ::2] += self._local_slopes(quantity)[:, :2]
+        return self.world.spreading(quantity) @ own
+
+    def at(self, lon: Array, lat: Array) -> dict[str, Array]:
+        """Return, a row a knot, each quantity's constant and variance, and the recorders' share."""
+        places, found = on_sphere(lon, lat), {}
+        for done, quantity in enumerate(QUANTITIES):
+            processes, spreading = self.processes[quantity], self.world.spreading(quantity)
+            kriged, prior = np.zeros((3, len(KNOTS), len(lon))), np.zeros(len(KNOTS))
+            results = map_ordered(lambda process: process.at(places), processes.values())
+            for count, (knot, result) in enumerate(zip(processes, results)):
+                advance((done + count / len(processes)) / 2)
+                kriged[:, KNOTS.index(knot)] = result
+                prior[KNOTS.index(knot)] = self.prior_variances(quantity, knot).sum()
+            local = self._local_slopes(quantity)
+            kriged[0] += local[:, 2:] @ np.clip(_place_drifts(self.world, lon, lat), *self.limits).T
+            kriged[0] -= (local @ self.centre)[:, None]
+            found[quantity] = spreading @ (self.prior_constants(quantity, lon, lat) + kriged[0])
+            found[f"{quantity}_variance"] = spreading**2 @ kriged[1]
+            if quantity == MEAN:
+                parts = spreading**2 * prior
+                found["share"] = parts @ kriged[2] / np.maximum(parts.sum(axis=1), 1e-12)[:, None]
+                found["share"][WHOLE_DAY] = 1
+        return found
+
+
+def _observe(
+    fit: ShapeFit, quantity: str, recorders: Sequence[Recorder], known: Array, unsure: Array
+) -> Array:
+    """Return the observed error of each term, and its variance, by recorder and knot.
+
+    ``known`` has the recorders' covariates, and ``unsure`` the variance of those that were kriged.
+    """
+    world, (lon, lat) = fit.world, np.array([(r.lon, r.lat) for r in recorders]).T
+    spreading, expected = world.spreading(quantity), {}
+    for each in QUANTITIES:
+        own = fit.prior_constants(each, lon, lat) + world.slopes(each) @ known.T
+        expected[each] = (world.spreading(each) @ own).T
+    variances, noises = np.zeros((2, len(KNOTS)))
+    for knot, term in world.terms[quantity].items():
+        variances[KNOTS.index(knot)] = fit.prior_variances(quantity, knot).sum()
+        noises[KNOTS.index(knot)] = term.noise
+    on_level = (spreading @ world.slopes(quantity))[:, QUANTITIES.index(quantity)]
+    found = np.full((2, len(recorders), len(KNOTS)), np.nan)
+    for index, recorder in enumerate(recorders):
+        if quantity == MEAN:
+            value = recorder.mean_ln - below_first(recorder.duration_min)
+            value += known[index, 0] * recorder.relative
+        else:  # the logarithm of an unbiased sd is low by 1/(4(n − 1))
+            value = np.log(recorder.sd_ln) + 0.25 / (recorder.years - 1)
+        used = np.isfinite(value) & (recorder.duration_min != 1440) & (recorder.duration_min >= 3)
+        if not used.any():
+            continue
+        durations = recorder.duration_min[used]
+        years = np.interp(np.log(KNOTS), np.log(durations), recorder.years[used])
+        noise = noises * np.exp(2 * expected[SPREAD][index]) / years
+        noise = noise if quantity == MEAN else noises / (years - 1)
+        along = weights(durations)
+        loose = np.where(np.isin(durations, KNOTS), 1e-4, _BETWEEN_KNOTS_SD)
+        if quantity == SPREAD:
+            loose = 4 * loose
+        other = np.diag(loose**2) + unsure[index] * np.outer(along @ on_level, along @ on_level)
+        residual = value[used] - along @ expected[quantity][index]
+        found[:, index] = _term_errors(along @ spreading, residual, variances + noise, other)
+        found[1, index] += noise
+    return found
+
+
+def fit_shape(
+    world: World, recorders: Sequence[Recorder], level: Level, climate: Climate
+) -> ShapeFit:
+    """Krige the recorders' departures from the world model. With none, the model stands alone."""
+    lon, lat = np.array([(r.lon, r.lat) for r in recorders]).reshape(-1, 2).T
+    own = np.array([r.whole_day() for r in recorders]).reshape(-1, 2).T
+    mean, sd = np.where(np.isfinite(own), own, [level.mean_ln, level.sd_ln])
+    known = covariates(mean, sd, level.height_m, world.bands["height"].at(lon, lat)).T
+    lacking = np.isnan(own[0]) & ~np.array([r.relative for r in recorders], bool)
+    unsure = {MEAN: lacking * level.variance, SPREAD: lacking * 0.1**2}
+    novelty = float(world.bands["novelty"].at(climate.lon, climate.lat).mean())
+    short = np.array([r.duration_min.min() < 1440 for r in recorders], bool)
+    drifts = _drifts(world, lon, lat, known)
+    usual = drifts[short] if short.any() else drifts if recorders else np.zeros((1, 4))
+    centre, limits = usual.mean(axis=0), np.quantile(usual[:, 2:], [0, 1], axis=0)
+    fit = ShapeFit(world, _climate_shift(world, climate), {}, centre, limits, novelty)
+    places, tasks = on_sphere(lon, lat), []
+    for quantity in QUANTITIES:
+        seen = np.zeros((2, 0, len(KNOTS)))
+        if recorders:
+            seen = _observe(fit, quantity, recorders, known, unsure[quantity])
+        for knot in world.terms[quantity]:
+            value, noise = seen[:, :, KNOTS.index(knot)]
+            points = Residuals(places, value, noise, drifts - centre)
+            tasks.append((quantity, knot, points.take(np.isfinite(value))))
+
+    processes: dict[str, dict[int, Process]] = {quantity: {} for quantity in QUANTITIES}
+    with single_threaded_blas():
+        for done, (quantity, knot, points) in enumerate(tasks):
+            advance(done / len(tasks))
+            prior = fit.prior_variances(quantity, knot)
+            slope_sd = _SLOPE_SD * math.sqrt(prior.sum()) * (quantity == MEAN)
+            processes[quantity][knot] = Process.fit(points, prior.tolist(), _PRIOR_SD, slope_sd)
+    return replace(fit, processes=processes)
+
+
+def infer_whole_day(world: World, recorder: Recorder) -> tuple[float, float, float]:
+    """Return μ_ln, σ_ln and the variance of μ_ln for 24 hours, at a gauge that lacks them.
+
+    The climate's usual 24 hours are the prior, and the gauge's nearest duration the observation.
+    """
+    lon, lat = np.array([recorder.lon]), np.array([recorder.lat])
+    at = int(np.argmin(np.abs(np.log(recorder.duration_min / 1440))))
+    along = weights(recorder.duration_min[at : at + 1])[0] @ world.spreading(MEAN)
+    sd = math.sqrt(world.day_sd_ln * recorder.sd_ln[at])
+    usual = float(world.bands["day"].at(lon, lat)[0])
+    slopes = along @ world.slopes(MEAN)
+    expected = along @ world.climate(MEAN, lon, lat)[:, 0] + slopes @ [usual, math.log(sd), 0]
+    error = sum(along[KNOTS.index(k)] ** 2 * sum(t.variances) for k, t in world.terms[MEAN].items())
+    gain = world.day_variance * slopes[0] / (world.day_variance * slopes[0] ** 2 + error)
+    observed = recorder.mean_ln[at] - below_first(recorder.duration_min[at])
+    return usual + gain * (observed - expected), sd, world.day_variance * (1 - gain * slopes[0])
