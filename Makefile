@@ -2,7 +2,7 @@
 BIN := .venv/bin
 DEBIAN13 ?= /var/cache/rain-raster/debian13
 
-.PHONY: demo zip test test-qgis-3.40 lint bench screenshot clean
+.PHONY: demo zip test test-qgis-3.40 lint bench screenshot world clean
 
 .venv/.installed: pyproject.toml
 	scripts/make-venv.sh
@@ -28,7 +28,7 @@ test-qgis-3.40: .venv/.dev
 	scripts/debian13-root.sh $(DEBIAN13)
 	QGIS_ROOT=$(DEBIAN13) $(BIN)/pytest tests/qgis
 
-# About half an hour. What needs the real networks in ../shared/data is skipped without them.
+# About an hour. What needs the real networks in ../shared/data is skipped without them.
 bench: .venv/.dev
 	scripts/system-packages.sh
 	$(BIN)/python benchmarks/peers.py
@@ -39,11 +39,18 @@ bench: .venv/.dev
 		$(BIN)/python benchmarks/accuracy.py; \
 		$(BIN)/python benchmarks/accuracy.py --others; \
 		$(BIN)/python benchmarks/transposition.py; \
+		$(BIN)/pip install --quiet --editable ".[world]"; \
+		$(BIN)/python benchmarks/surface.py; \
 	fi
 
 screenshot: .venv/.dev
 	scripts/system-packages.sh
 	$(BIN)/python scripts/run_qgis.py scripts/screenshot.py
+
+# Fits the world model again, from ../shared/data.
+world: .venv/.installed
+	$(BIN)/pip install --quiet --editable ".[world]"
+	$(BIN)/python scripts/fit_world.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -105,11 +105,11 @@ def predict(
     return Fold(held, rain, cells, Cells(lambda name: own[name] if name in own else cells[name]))
 
 
-def tenths(plan: Plan, world: World) -> Iterator[Fold]:
-    """Hold out a tenth of the gauges at a time. Those that screening rejects are targets too."""
+def in_turn(plan: Plan, world: World, folds: int = 10) -> Iterator[Fold]:
+    """Hold out each of so many random groups. Those that screening rejects are targets too."""
     placed = np.flatnonzero(np.isfinite(plan.gauges["x"]))
     order = np.random.default_rng(0).permutation(placed)
-    return (predict(plan, np.sort(order[start::10]), world) for start in range(10))
+    return (predict(plan, np.sort(order[start::folds]), world) for start in range(folds))
 
 
 def record(plan: Plan, row: int, duration: Duration) -> Array:

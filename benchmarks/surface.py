@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 from accuracy import NETWORKS, OTHERS, sampling_variance
-from held_out import Fold, cells_of, predict, record, tenths, world_data, world_without
+from held_out import Fold, cells_of, predict, record, in_turn, world_data, world_without
 from networks import WORLD, plan_of
 
 from rain_raster.arrays import Array
@@ -58,7 +58,7 @@ def _country(country: str, equation: bool, durations: Sequence[int]) -> Array:
     wanted = (gauges.country == country) & (gauges.equation == equation) & (gauges.years >= 15)
     gauges = gauges.take(wanted & np.isfinite(gauges.mean[:, [KNOTS.index(60), WHOLE_DAY]].sum(1)))
     lon, lat, unknown = gauges.lon, gauges.lat, np.full(len(gauges.lon), np.nan)
-    shape = fit_shape(world, [], Level(*np.zeros((4, 0))), Climate(lon, lat, *[unknown] * 3))
+    shape = fit_shape(world, [], Level(*np.zeros((5, 0))), Climate(lon, lat, *[unknown] * 3))
     sd = np.exp(gauges.spread)
     shapes = fit_shapes({}, world, lon, lat)
     curves = [gev_curve(k, error, float(sd[:, WHOLE_DAY].mean())) for k, error in zip(*shapes)]
@@ -124,7 +124,10 @@ def _plan(folder: str, box: Box = WORLD, records: str = "annual_maxima.csv") -> 
 
 @cache
 def _folds(folder: str, box: Box = WORLD) -> list[Fold]:
-    return list(tenths(_plan(folder, box), world_without(_COUNTRY[folder])))
+    recorded = box == WORLD and folder in dict(_RECORDED.values())
+    return list(
+        in_turn(_plan(folder, box), world_without(_COUNTRY[folder]), 40 if recorded else 10)
+    )
 
 
 def _fold_misses(plan: Plan, folds: Sequence[Fold], duration: Duration, least: int) -> Array:
@@ -171,7 +174,7 @@ def several_days() -> None:
     durations = (2880.0, 4320.0, 7200.0, 14400.0)
     _head("Ceará", *map(duration_label, durations))
     # Only Ceará has 10 days, so the world model cannot be fitted without it.
-    folds = list(tenths(plan, shipped_world()))
+    folds = list(in_turn(plan, shipped_world()))
     found = np.array([_fold_misses(plan, folds, duration, 25) for duration in durations])
     _row("Mean error", *map(_per_cent, found[:, 0]))
     _row("Covered", *map(_per_cent, found[:, 1]))
@@ -192,7 +195,7 @@ def recorders() -> None:
         years = np.array([len(record(plan, row, 60.0)) for row in range(len(plan.gauges))])
         for count in counts:
             rng, folds = np.random.default_rng(1), []
-            for _ in range(30):
+            for _ in range(20):
                 order = rng.permutation(np.flatnonzero((years >= 10) & plan.gauges.used()))
                 held = np.sort(order[-len(order) // 5 :])
                 folds.append(predict(plan, held, world, order[:count]))
@@ -235,7 +238,7 @@ def short_records() -> None:
     for name, folder in cases.items():
         plans = [plan_of(folder, min_years=14), _plan(folder)]
         world = world_without(_COUNTRY[folder])
-        errors = [_fold_misses(p, list(tenths(p, world)), DAY, 20)[0] for p in plans]
+        errors = [_fold_misses(p, list(in_turn(p, world)), DAY, 20)[0] for p in plans]
         counts = ", ".join(str(plan.gauges.used("mean_ln").sum()) for plan in plans)
         _row(name, counts, *(f"{100 * np.nanmean(each):.2f}" for each in errors))
 
@@ -250,7 +253,7 @@ def few_gauges() -> None:
         x, y = plan.gauges["x"][long], plan.gauges["y"][long]
         for count in counts:
             rng, folds = np.random.default_rng(2), []
-            for centre in rng.permutation(len(long))[:60]:
+            for centre in rng.permutation(len(long))[:40]:
                 distance = np.hypot(x - x[centre], y - y[centre])
                 near = rng.permutation(np.argsort(distance)[1 : 3 * count])
                 own = np.append(near[: count - 1], centre)

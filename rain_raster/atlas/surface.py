@@ -46,10 +46,14 @@ def whole_day_samples(
 
 @dataclass(frozen=True)
 class Evidence:
-    """The recorders with their DEM heights, and all trusted maxima by duration."""
+    """The recorders with their DEM heights, and all trusted maxima by duration.
+
+    ``rows`` are the recorders' in the table of gauges, or -1 for a base curve.
+    """
 
     recorders: list[Recorder]
     height_m: Array
+    rows: Array
     samples: dict[float, list[Array]]
 
     @classmethod
@@ -57,7 +61,7 @@ class Evidence:
         """Gather it from a plan's gauges and, on the kriged surface, its base curves."""
         table, settings = plan.gauges, plan.settings
         dem = table.columns.get("dem_m", np.full(len(table), np.nan))
-        recorders, heights, pooled = [], [], defaultdict(list)
+        recorders, heights, rows, pooled = [], [], [], defaultdict(list)
         for index, maxima in plan.maxima.of_trusted() if plan.maxima else ():
             samples = whole_day_samples(maxima, settings.fixed_hour_factor, settings.screening)
             for duration, sample in samples.items():
@@ -66,6 +70,7 @@ class Evidence:
             if recorder := from_samples(name, lon, lat, samples):
                 recorders.append(recorder)
                 heights.append(dem[index])
+                rows.append(index)
         gauged = {recorder.name: recorder for recorder in recorders}
         for base, anchor in zip(plan.facts.bases, plan.facts.zone.anchors):
             own, twin = from_curve(base, settings.fixed_hour_factor), gauged.get(base.name)
@@ -74,7 +79,8 @@ class Evidence:
             if plan.facts.kriged:
                 recorders.append(own)
                 heights.append(np.nan if anchor.elevation_m is None else anchor.elevation_m)
-        return cls(recorders, np.array(heights), pooled)
+                rows.append(-1)
+        return cls(recorders, np.array(heights), np.array(rows, int), pooled)
 
 
 def _level(plan: Plan, fitted: dict[str, FittedField], evidence: Evidence) -> Level:
@@ -88,7 +94,11 @@ def _level(plan: Plan, fitted: dict[str, FittedField], evidence: Evidence) -> Le
         mean += 0 if plan.facts.sliding else np.log(plan.settings.fixed_hour_factor)
         sd = fitted["sd_ln"].predict(x, y, evidence.height_m[lacking])[0]
         found[:, lacking] = mean, variance, np.maximum(sd, fitted["sd_ln"].points.value.min() / 2)
-    return Level(found[0], np.nan_to_num(found[1]), found[2], evidence.height_m)
+    errors = np.full(len(plan.gauges) + 1, np.nan)
+    errors[:-1][plan.gauges.used("mean_ln")] = fitted["mean_ln"].errors
+    return Level(
+        found[0], np.nan_to_num(found[1]), found[2], evidence.height_m, errors[evidence.rows]
+    )
 
 
 def fit_surface(

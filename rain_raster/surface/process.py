@@ -21,7 +21,7 @@ from ..arrays import Array
 from ..geostat.system import squared_norms
 
 _LONGEST_M = 1_600_000.0
-_MOST_POINTS = 1200
+MOST_POINTS = 1200
 _FITTED_AT_ONCE = 300
 _MOST_BLOCKS = 3
 _BLOCK_VALUES = 2**18
@@ -48,7 +48,7 @@ class Residuals:
             self.places[index], self.value[index], self.noise[index], self.covariates[index]
         )
 
-    def merged(self, nugget: float, most: int = _MOST_POINTS) -> Residuals:
+    def merged(self, nugget: float, most: int = MOST_POINTS) -> Residuals:
         """Return at most ``most`` points: weighted means over the smallest boxes that will do."""
         if len(self) <= most:
             return self
@@ -92,6 +92,13 @@ def _inverse_factor(matrix: Array) -> Array:
 
 def _fixed_part(points: Residuals, slope_sd: float) -> Array:
     return np.diag(points.noise + 1e-8) + slope_sd**2 * points.covariates @ points.covariates.T
+
+
+def precision_of(points: Residuals, variances: Array, slope_sd: float) -> Array:
+    """Return the inverse P of the points' covariance. Left out, a point is missed by Pz/diag(P)."""
+    kernels = np.array([np.eye(len(points)), *_correlations(points.places, points.places)])
+    factor = _inverse_factor(_fixed_part(points, slope_sd) + np.tensordot(variances, kernels, 1))
+    return factor.T @ factor
 
 
 def fit_variances(

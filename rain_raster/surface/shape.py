@@ -13,15 +13,16 @@ from ..gis.crs import on_sphere
 from ..messages import advance
 from ..parallel import map_ordered, single_threaded_blas
 from .knots import KNOTS, WHOLE_DAY, below_first, weights
-from .process import Process, Residuals
+from .process import MOST_POINTS, Process, Residuals, precision_of
 from .recorders import Recorder
 from .world import MEAN, QUANTITIES, SPREAD, World, covariates, rain_climate
 
 _HOUR = KNOTS.index(60)
 _PRIOR_SD = 0.8
 """How far, in their logarithm, a region's variances are expected to be from the world's."""
-_SLOPE_SD = 1.5
+_SLOPE_SD = 2.0
 """The same for a term's local slopes, in its error's sd for each unit of a `_drifts` column."""
+_LEAST_TO_VALIDATE = 10
 _LEAST_INFORMATION = 0.15
 _BETWEEN_KNOTS_SD = 0.015
 _CLIMATE_VARIANCES = np.square([0.02, 0.04, 0.03, 0.03])
@@ -31,12 +32,16 @@ _MOST_CLIMATE_SHIFT = 0.3
 
 @dataclass(frozen=True)
 class Level:
-    """The kriged statistics of the wettest 24 hours at the recorders, and their DEM heights."""
+    """The kriged statistics of the wettest 24 hours at the recorders, and their DEM heights.
+
+    ``error`` is a recorder's own μ_ln less that kriged from the other gauges, or NaN.
+    """
 
     mean_ln: Array
     variance: Array
     sd_ln: Array
     height_m: Array
+    error: Array
 
 
 @dataclass(frozen=True)
@@ -192,6 +197,43 @@ def _observe(
     return found
 
 
+def _validated_slope(
+    points: Residuals, errors: Array, prior: float, process: Process, slope_sd: float
+) -> float:
+    """Return the local slope of the hour on the level that predicts left-out recorders best.
+
+    A cell has only a kriged level, whose ``errors`` the slope passes on. So the best slope is less
+    than the one between the recorders' own values.
+    """
+    known = np.flatnonzero(np.isfinite(errors))
+    known = known[:: -(-len(known) // MOST_POINTS)]
+    points, errors = points.take(known), errors[known]
+    others = replace(points, covariates=points.covariates[:, 1:])
+    precision = precision_of(others, process.variances, slope_sd)
+    weight = precision.diagonal()
+    miss = precision @ points.value / weight + prior * errors
+    gain = precision @ points.covariates[:, 0] / weight - errors
+    return float((weight * miss) @ gain / ((weight * gain) @ gain + slope_sd**-2))
+
+
+def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: Array) -> Process:
+    prior = fit.prior_variances(quantity, knot)
+    slope_sd = _SLOPE_SD * math.sqrt(prior.sum()) * (quantity == MEAN)
+    process = Process.fit(points, prior.tolist(), _PRIOR_SD, slope_sd)
+    if (quantity, knot) == (MEAN, 60) and np.isfinite(errors).sum() >= _LEAST_TO_VALIDATE:
+        slope = _validated_slope(
+            points, errors, fit.world.slopes(MEAN)[_HOUR, 0], process, slope_sd
+        )
+        rest = replace(
+            points,
+            value=points.value - slope * points.covariates[:, 0],
+            covariates=points.covariates * [0, 1, 1, 1],
+        )
+        process = Process.fit(rest, prior.tolist(), _PRIOR_SD, slope_sd)
+        process.slopes[0] = slope
+    return process
+
+
 def fit_shape(
     world: World, recorders: Sequence[Recorder], level: Level, climate: Climate
 ) -> ShapeFit:
@@ -216,15 +258,15 @@ def fit_shape(
         for knot in world.terms[quantity]:
             value, noise = seen[:, :, KNOTS.index(knot)]
             points = Residuals(places, value, noise, drifts - centre)
-            tasks.append((quantity, knot, points.take(np.isfinite(value))))
+            tasks.append(
+                (quantity, knot, points.take(np.isfinite(value)), level.error[np.isfinite(value)])
+            )
 
     processes: dict[str, dict[int, Process]] = {quantity: {} for quantity in QUANTITIES}
     with single_threaded_blas():
-        for done, (quantity, knot, points) in enumerate(tasks):
+        for done, (quantity, knot, points, errors) in enumerate(tasks):
             advance(done / len(tasks))
-            prior = fit.prior_variances(quantity, knot)
-            slope_sd = _SLOPE_SD * math.sqrt(prior.sum()) * (quantity == MEAN)
-            processes[quantity][knot] = Process.fit(points, prior.tolist(), _PRIOR_SD, slope_sd)
+            processes[quantity][knot] = _krige(fit, quantity, knot, points, errors)
     return replace(fit, processes=processes)
 
 
