@@ -18,6 +18,7 @@ from rain_raster.atlas.gauges import GaugeTable
 from rain_raster.atlas.plan import Plan
 from rain_raster.atlas.rain import DesignRain, design_rain
 from rain_raster.atlas.surface import Evidence, fit_growth, fit_surface, surface_facts
+from rain_raster.geostat.selection import FittedField
 from rain_raster.records.rules import REJECTED
 from rain_raster.surface.shape import ShapeFit
 from rain_raster.surface.world import World
@@ -26,6 +27,9 @@ from rain_raster.units import DAY, Duration
 sys.path.insert(0, str(ROOT / "scripts"))
 from fit_world import Fitting
 from world_data import Gauges, read_climate, read_gauges
+
+
+_LAST_FIT: dict[tuple[int, bytes], dict[str, FittedField]] = {}
 
 
 @cache
@@ -88,8 +92,12 @@ def predict(
         gauges=GaugeTable({**table.columns, "verdict": np.where(out, REJECTED, table["verdict"])}),
         maxima=replace(maxima, trusted=maxima.trusted & ~out),
     )
-    with rr.feedback(warning=lambda _: None):
-        fitted = {name: fit_one(rest, name) for name in ("mean_ln", "sd_ln")}
+    key = (id(plan), out.tobytes())
+    if key not in _LAST_FIT:  # trials with several sets of recorders share their daily fields
+        _LAST_FIT.clear()
+        with rr.feedback(warning=lambda _: None):
+            _LAST_FIT[key] = {name: fit_one(rest, name) for name in ("mean_ln", "sd_ln")}
+    fitted = _LAST_FIT[key]
     evidence = Evidence.of(rest)
     shape = fit_surface(rest, fitted, evidence, world)
     facts = replace(plan.facts, growth=fit_growth(rest, fitted["mean_ln"], evidence, shape, world))

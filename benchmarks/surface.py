@@ -58,7 +58,12 @@ def _country(country: str, equation: bool, durations: Sequence[int]) -> Array:
     wanted = (gauges.country == country) & (gauges.equation == equation) & (gauges.years >= 15)
     gauges = gauges.take(wanted & np.isfinite(gauges.mean[:, [KNOTS.index(60), WHOLE_DAY]].sum(1)))
     lon, lat, unknown = gauges.lon, gauges.lat, np.full(len(gauges.lon), np.nan)
-    shape = fit_shape(world, [], Level(*np.zeros((5, 0))), Climate(lon, lat, *[unknown] * 3))
+    shape = fit_shape(
+        world,
+        [],
+        Level(*np.zeros((5, 0))),
+        Climate(lon, lat, np.outer(unknown, np.ones(12)), unknown),
+    )
     sd = np.exp(gauges.spread)
     shapes = fit_shapes({}, world, lon, lat)
     curves = [gev_curve(k, error, float(sd[:, WHOLE_DAY].mean())) for k, error in zip(*shapes)]
@@ -193,12 +198,12 @@ def recorders() -> None:
     for name, (folder, box, least) in cases.items():
         plan, world, cells = _plan(folder, box), world_without(_COUNTRY[folder]), []
         years = np.array([len(record(plan, row, 60.0)) for row in range(len(plan.gauges))])
-        for count in counts:
-            rng, folds = np.random.default_rng(1), []
-            for _ in range(20):
-                order = rng.permutation(np.flatnonzero((years >= 10) & plan.gauges.used()))
-                held = np.sort(order[-len(order) // 5 :])
-                folds.append(predict(plan, held, world, order[:count]))
+        rng, trials = np.random.default_rng(1), []
+        for _ in range(20):
+            order = rng.permutation(np.flatnonzero((years >= 10) & plan.gauges.used()))
+            held = np.sort(order[-len(order) // 5 :])
+            trials.append([predict(plan, held, world, order[:count]) for count in counts])
+        for folds in zip(*trials):
             pair = (_fold_misses(plan, folds, _durations(folder)[i], least)[0] for i in (1, 3))
             cells.append(" / ".join(map(_per_cent, pair)))
         _row(name, *cells)

@@ -19,11 +19,11 @@ from rain_raster.surface.knots import KNOTS, PARENTS, WHOLE_DAY
 from rain_raster.surface.process import Process, Residuals, fit_variances
 from rain_raster.surface.world import FOLDER, MEAN, SPREAD, Band, Term, World, interpolate
 
-_RIDGE = 0.1
-_RAIN = ["annual", "season"]
+_RIDGE = 0.4
+_RAIN = ["annual", "season", "summer"]
 _ALL = [
-    *(*_RAIN, "minute_rate", "convective", "temperature", "warmest_to_20", "warmest_to_25"),
-    *("latitude", "tropics", "land", "inland", "height", "tropical_height"),
+    *(*_RAIN, "convective", "warmest_to_20", "warmest_to_25"),
+    *("rain_temperature", "latitude", "tropics", "land", "inland", "height", "tropical_height"),
 ]
 _CLIMATE = {
     (MEAN, 60): _ALL,
@@ -80,15 +80,7 @@ class Fitting:
         self, gauges: Gauges, climate: dict[str, Array], near: Gauges | None = None
     ) -> None:
         self.gauges, self.bands = gauges, {"height": Band.of(climate["height"], 0.02)}
-        self.climate = dict(climate)
-        # ITU-R's minute rate is computed from the monthly rain. With that part taken out, the
-        # coefficients of the rain are its whole effect, so a user's own totals can stand in.
-        line = np.linalg.lstsq(
-            np.column_stack([self._at_gauges(_RAIN), np.ones(len(gauges.lon))]),
-            self._at_gauges(["minute_rate"])[:, 0],
-            rcond=None,
-        )[0]
-        self.climate["minute_rate"] = climate["minute_rate"] - self._on_grid(_RAIN) @ line[:2]
+        self.climate = climate
         wanted = np.full(SHAPE, near is None)
         if near is not None:
             row, col = ((90 - near.lat) * 2).astype(int), ((near.lon + 180) * 2).astype(int)
@@ -96,7 +88,7 @@ class Fitting:
                 wanted[row + down - 1, (col + right - 1) % SHAPE[1]] = True
         self._wanted = wanted
         self.relief = gauges.height_km - self._at_gauges(["height"])[:, 0]
-        self.rain_slopes = [0.0, 0.0]
+        self.rain_slopes = [0.0] * len(_RAIN)
 
     def _at_gauges(self, names: list[str]) -> Array:
         found = [interpolate(self.climate[n], self.gauges.lon, self.gauges.lat) for n in names]
@@ -221,7 +213,7 @@ class Fitting:
         That is the regression's own, with each country as one observation, less what nine
         gauges in ten have: the held-out variance has that in it already.
         """
-        self.rain_slopes = regression.coefficients[:2].tolist()
+        self.rain_slopes = regression.coefficients[: len(_RAIN)].tolist()
         self.bands["rain"] = Band.of(self._on_grid(_RAIN) @ self.rain_slopes, _GRID_STEP)
         weight = self._weights(used)
         centre = np.average(columns, axis=0, weights=weight)

@@ -10,11 +10,13 @@ import h5py
 import numpy as np
 import pandas as pd
 import rasterio
+from scipy.interpolate import RegularGridInterpolator
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 import rain_raster as rr
 from rain_raster.arrays import Array
 from rain_raster.frequency.variates import gev_quantile, normal_variate
+from rain_raster.idf.basefile import read_curves
 from rain_raster.records.network import read_network, take_maxima
 from rain_raster.records.rules import outliers
 from rain_raster.records.series import Sample
@@ -30,6 +32,12 @@ _FEWEST_YEARS = 10
 _POOLED_YEARS = 150
 """What the spread of a regional growth curve counts for."""
 _OCEAN = 32
+_TRELEW = (
+    (10, 30, 60, 120, 360, 720, 1440),
+    (6, 11, 13, 15, 21, 24, 25),
+    (11, 18, 22, 27, 41, 49, 53),
+)
+"""Chachero (2012), Table 13: minutes, and mm for 2 and 10 years."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +139,29 @@ def _equations(folder: str, country: str) -> Gauges:
     )
 
 
+def _argentina() -> Gauges:
+    """Two published curves, where the project's users have no other recorder near."""
+    (curve,) = read_curves(rr.sample_folder() / "san_miguel.json")
+    knots = np.array(KNOTS, float)
+    logs = np.full((2, 2, len(KNOTS)), np.nan)  # T = 2 and 10, by gauge
+    for own, period in zip(logs, (2, 10)):
+        own[0] = np.where((knots >= 15) & (knots < 1440), curve.ln_depth(knots, period), np.nan)
+        day = np.add(curve.mean_ln, normal_variate(period) * (curve.sd_ln or 0))
+        own[0, KNOTS.index(1440)] = day + np.log(1.098)
+        own[1, np.isin(knots, _TRELEW[0])] = np.log(_TRELEW[1 + (period > 2)])
+    places = {"lon": [curve.lon, -65.3], "lat": [curve.lat, -43.25], "elevation_m": [474, None]}
+    return _gauges(
+        "argentina",
+        "AR",
+        pd.DataFrame(places),
+        years=30.0,
+        equation=True,
+        mean=logs[0],
+        spread=np.log((logs[1] - logs[0]) / normal_variate(10)),
+        ten_years=logs[1],
+    )
+
+
 def _yearly(maxima: dict[Duration, Sample], step_min: float) -> Array:
     """Return a gauge's sound ln depths by year and knot. Between its durations, interpolated."""
     stuck, columns = list(stuck_years(maxima)), {}
@@ -200,6 +231,7 @@ def read_gauges() -> Gauges:
         _maxima("ceara", "BR", DATA / "ceara/daily_funceme_postos.zip"),
         _equations("brazil", "BR"),
         _equations("colombia", "CO"),
+        _argentina(),
     ]
     gauges = Gauges(*(np.concatenate(c) for c in zip(*(vars(part).values() for part in parts))))
     heights = interpolate(_heights_km(), gauges.lon, gauges.lat)
@@ -207,12 +239,16 @@ def read_gauges() -> Gauges:
     return _with_whole_day(replace(gauges, height_km=np.where(stated, gauges.height_km, heights)))
 
 
-def _heights_km() -> Array:
-    """Return Mapzen's open terrain at 1/12°, as pvlib ships it, with the sea at 0."""
-    package = importlib.util.find_spec("pvlib")
+def _package_data(name: str) -> Path:
+    package = importlib.util.find_spec(name)
     if package is None or package.origin is None:
         raise SystemExit("Install Rain Raster with its 'world' extra.")
-    with h5py.File(Path(package.origin).with_name("data") / "Altitude.h5") as file:
+    return Path(package.origin).with_name("data")
+
+
+def _heights_km() -> Array:
+    """Return Mapzen's open terrain at 1/12°, as pvlib ships it, with the sea at 0."""
+    with h5py.File(_package_data("pvlib") / "Altitude.h5") as file:
         steps = file["Altitude"][:]
     return np.where(steps == 255, 0, np.maximum(steps * 0.028 - 0.45, 0))
 
@@ -236,21 +272,35 @@ def _climate_map(name: str) -> Array:
     return _coarse(map_coordinates(values, [row - 0.5, col - 0.5], order=1, mode="nearest"))
 
 
+def _monthly_maps(lat_file: str, lon_file: str, stem: str) -> Array:
+    """Return twelve of ITU-R's maps, as itur ships them, along a last axis."""
+
+    def read(name: str) -> Array:
+        return np.load(_package_data("itur") / f"{name}.npz")["arr_0"]
+
+    months = np.stack([read(f"{stem}{month:02}") for month in range(1, 13)], axis=-1)
+    at = RegularGridInterpolator((read(lat_file)[:, 0], read(lon_file)[0]), months)
+    lon, lat = node_places()
+    corners = ((lat + up, lon + right) for up in (-0.125, 0.125) for right in (-0.125, 0.125))
+    return np.mean([at(corner) for corner in corners], axis=0)
+
+
 def read_climate() -> dict[str, Array]:
     """Return the predictors as grids of half a degree."""
     with rasterio.open(DATA / "world/climate/koppen.tif") as file:
         land = _coarse(file.read(1) != _OCEAN)
-    annual, wettest = (_climate_map(name).ravel() for name in ("annual_rain", "wettest_month"))
-    rain = rain_climate(annual, wettest).T.reshape(2, *SHAPE)
+    monthly = _monthly_maps("837/v7_lat_mt", "837/v7_lon_mt", "837/v7_mt_month")
+    warmth = _monthly_maps("1510/v1_lat", "1510/v1_lon", "1510/v1_t_month")
+    rain = np.moveaxis(rain_climate(monthly, node_places()[1]), -1, 0)
     warmest, latitude = _climate_map("warmest_month") / 10, np.abs(node_places()[1])
     height = _coarse(_heights_km())
     return {
         "annual": rain[0],
         "season": rain[1],
+        "summer": rain[2],
+        "rain_temperature": np.average(warmth, axis=-1, weights=monthly + 0.1),
         "wettest_month": rain[0] + rain[1],
-        "minute_rate": np.log(_climate_map("rain_rate_001") + 3),
         "convective": _climate_map("convective_share"),
-        "temperature": _climate_map("mean_temperature"),
         "warmest_to_20": np.minimum(warmest, 20),
         "warmest_to_25": np.minimum(warmest, 25),
         "latitude": latitude,

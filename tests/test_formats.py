@@ -64,3 +64,15 @@ def test_a_newer_atlas_is_refused(atlas):
     path.write_text(json.dumps({**atlas.metadata, "format_version": 99}), encoding="utf-8")
     with pytest.raises(rr.RainRasterError, match="Update"):
         rr.Atlas(atlas.folder)
+
+
+def test_an_atlas_of_format_2_gives_the_same_design_rain(tmp_path):
+    """Twelve synthetic daily gauges and a recorder, at 10 km."""
+    shutil.unpack_archive(FORMAT_1.with_name("format_2") / "atlas.zip", tmp_path / "atlas")
+    with heard():
+        table = rr.Atlas(tmp_path / "atlas").query(
+            -65.2, -26.8, duration=[10, "day", "3d"], return_period_yr=100
+        )
+        rr.rebuild_atlas(tmp_path / "atlas", {})
+    assert table["depth_mm"] == pytest.approx(DEPTHS)
+    assert table["upper_mm"] == pytest.approx(UPPERS)

@@ -24,8 +24,8 @@ class Maxima:
     """A row a sound annual maximum, corrected for its step, in the order of the gauges.
 
     ``gauge`` is the row in ``gauges.gpkg``, and a ``duration_min`` of 0 the daily reading.
-    The last three have an entry a gauge: whether its record is trusted, and from a series its mean
-    annual rain and that of its wettest month.
+    The last two have a row a gauge: whether its record is trusted, and from a series the mean rain
+    of each month.
     """
 
     gauge: Array
@@ -33,14 +33,13 @@ class Maxima:
     year: Array
     depth_mm: Array
     trusted: Array
-    annual_mm: Array
-    wettest_month_mm: Array
+    monthly_mm: Array
 
     @classmethod
     def of(
-        cls, records: Sequence[Mapping[Duration, Sample]], trusted: Array, climate: Array
+        cls, records: Sequence[Mapping[Duration, Sample]], trusted: Array, monthly_mm: Array
     ) -> Maxima:
-        """Gather the gauges' maxima. ``climate`` has a row a gauge."""
+        """Gather the gauges' maxima."""
         parts = [
             np.broadcast_arrays(index, 0 if duration == DAY else duration, s.year, s.depth_mm)
             for index, record in enumerate(records)
@@ -48,7 +47,7 @@ class Maxima:
         ]
         gauge, duration, year, depth = np.hstack([np.zeros((4, 0)), *parts])
         columns = (gauge.astype(np.int32), duration.astype(np.float32), year.astype(np.int16))
-        return cls(*columns, depth, trusted, *climate.T)
+        return cls(*columns, depth, trusted, monthly_mm)
 
     def at(self, gauge: int) -> dict[Duration, tuple[Array, Array]]:
         """Return one gauge's years and depths, by duration."""

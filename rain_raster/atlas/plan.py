@@ -28,7 +28,7 @@ from ..records.places import check_count
 from ..records.rules import RECORDER_ONLY
 from ..records.screening import daily_duration
 from ..records.statistics import GaugeStatistics, lognormal_moments
-from ..records.summary import usual_totals
+from ..records.summary import monthly_means
 from ..records.windows import say_how_windows_count, sliding_maxima
 from ..surface.recorders import from_samples
 from ..surface.shape import infer_whole_day
@@ -282,6 +282,6 @@ def make_plan(
         facts = replace(
             facts, zone=ZoneFacts(anchors, skipped, measure_errors(model) if model else {})
         )
-    totals = np.array([usual_totals(gauge.series) for gauge in gauges])
+    totals = np.array([monthly_means(gauge.series) for gauge in gauges])
     maxima = Maxima.of([verdict.maxima for verdict in verdicts], trusted, totals)
     return Plan(facts, table, maxima, grid, boundary, dem, annual_rain)

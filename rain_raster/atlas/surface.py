@@ -108,10 +108,10 @@ def fit_surface(
     table, maxima = plan.gauges, plan.maxima
     placed = table.used() if maxima is None else table.used() | maxima.trusted
     unknown = np.full(len(table), np.nan)
-    rain = (unknown,) * 2 if maxima is None else (maxima.annual_mm, maxima.wettest_month_mm)
+    rain = np.full((len(table), 12), np.nan) if maxima is None else maxima.monthly_mm
     # With a DEM, each cell's own height counts instead of the gauges'.
     heights = unknown if "dem_m" in table.columns else table["elevation_m"]
-    climate = Climate(*(c[placed] for c in (table["lon"], table["lat"], *rain, heights)))
+    climate = Climate(*(c[placed] for c in (table["lon"], table["lat"], rain, heights)))
     return fit_shape(world, evidence.recorders, _level(plan, fitted, evidence), climate)
 
 

@@ -75,17 +75,12 @@ def yearly_totals(series: Series, rule: YearRule) -> dict[int, float]:
     }
 
 
-def usual_totals(series: Series | None) -> tuple[float, float]:
-    """Return the mean annual rain and that of the wettest month, from months read nearly whole.
-
-    Both are NaN unless each calendar month was read in five years.
-    """
-    if series is None:
-        return math.nan, math.nan
-    months, days, totals = series.monthly
-    read = days >= 0.9 * days_in(months)
-    count = np.bincount(months[read] % 12, minlength=12)
-    if count.min() < 5:
-        return math.nan, math.nan
-    means = np.bincount(months[read] % 12, totals[read], 12) / count
-    return float(means.sum()), float(means.max())
+def monthly_means(series: Series | None) -> Array:
+    """Return each calendar month's mean rain, NaN unless all were read nearly whole five times."""
+    if series is not None:
+        months, days, totals = series.monthly
+        read = days >= 0.9 * days_in(months)
+        count = np.bincount(months[read] % 12, minlength=12)
+        if count.min() >= 5:
+            return np.bincount(months[read] % 12, totals[read], 12) / count
+    return np.full(12, np.nan)

@@ -50,14 +50,13 @@ class Climate:
 
     lon: Array
     lat: Array
-    annual_mm: Array
-    wettest_month_mm: Array
+    monthly_mm: Array
     height_m: Array
 
 
 def _climate_shift(world: World, own: Climate) -> Process:
     """Krige what the gauges' own rain and height change in the world model's hour."""
-    rain = rain_climate(own.annual_mm, own.wettest_month_mm) @ world.rain_slopes
+    rain = rain_climate(own.monthly_mm, own.lat) @ world.rain_slopes
     rain -= world.bands["rain"].at(own.lon, own.lat)
     relief = np.clip(own.height_m / 1000 - world.bands["height"].at(own.lon, own.lat), -1, 1)
     parts = np.array([rain, world.slopes(MEAN)[_HOUR, 2] * relief])

@@ -83,13 +83,17 @@ def covariates(mean_ln: Array, sd_ln: Array, height_m: Array, around_km: Array) 
     return np.array([mean_ln, np.log(sd_ln), relief])
 
 
-def rain_climate(annual_mm: Array, wettest_month_mm: Array) -> Array:
-    """Return two columns: ln of the annual rain, and ln of the wettest month's share of it.
+def rain_climate(monthly_mm: Array, lat: Array) -> Array:
+    """Return ln of the annual rain, and of its shares in the wettest month and the summer half.
 
-    The offsets keep deserts from running away with the logarithm.
+    ``monthly_mm`` has the twelve months' means along its last axis, and so has the result its three
+    values. Toward the equator summer loses its meaning. The offsets tame deserts.
     """
-    annual = np.log(annual_mm + 50)
-    return np.column_stack([annual, np.log(wettest_month_mm + 10) - annual])
+    total, northern = monthly_mm.sum(axis=-1), monthly_mm[..., 4:10].sum(axis=-1)
+    annual = np.log(total + 50)
+    summer = np.log(2 * np.where(lat > 0, northern, total - northern) + 50) - annual
+    wettest = np.log(monthly_mm.max(axis=-1) + 10) - annual
+    return np.stack([annual, wettest, summer * np.clip(np.abs(lat) / 25, 0, 1)], axis=-1)
 
 
 @dataclass(frozen=True)
