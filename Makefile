@@ -39,6 +39,7 @@ bench: .venv/.dev
 		$(BIN)/python benchmarks/accuracy.py; \
 		$(BIN)/python benchmarks/accuracy.py --others; \
 		$(BIN)/python benchmarks/transposition.py; \
+		$(BIN)/python benchmarks/faults.py; \
 		$(BIN)/pip install --quiet --editable ".[world]"; \
 		$(BIN)/python benchmarks/surface.py; \
 	fi

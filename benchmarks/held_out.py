@@ -28,7 +28,6 @@ sys.path.insert(0, str(ROOT / "scripts"))
 from fit_world import Fitting
 from world_data import Gauges, read_climate, read_gauges
 
-
 _LAST_FIT: dict[tuple[int, bytes], dict[str, FittedField]] = {}
 
 

@@ -19,7 +19,7 @@ WORLD = (-180.0, -90.0, 180.0, 90.0)
 
 
 @cache
-def _gauges(folder: str, records: str) -> list[Gauge]:
+def gauges_of(folder: str, records: str) -> list[Gauge]:
     gauges = read_network(DATA / folder / records, stations=DATA / folder / "stations.csv")
     take_maxima(gauges, (), rr.YearRule(), for_atlas=True)
     return gauges
@@ -36,7 +36,7 @@ def plan_of(
     with rr.feedback(warning=lambda _: None):
         gauges = [
             replace(g)
-            for g in _gauges(folder, records)
+            for g in gauges_of(folder, records)
             if box[0] <= g.place.lon <= box[2] and box[1] <= g.place.lat <= box[3]
         ]
         dem = DATA / folder / "dem.tif"

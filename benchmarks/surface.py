@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 from accuracy import NETWORKS, OTHERS, sampling_variance
-from held_out import Fold, cells_of, predict, record, in_turn, world_data, world_without
+from held_out import Fold, cells_of, in_turn, predict, record, world_data, world_without
 from networks import WORLD, plan_of
 
 from rain_raster.arrays import Array

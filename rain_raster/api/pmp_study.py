@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..arrays import Array
-from ..atlas.gauges import screen_network
+from ..atlas.screening import screen_network
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..i18n import tr

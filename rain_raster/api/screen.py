@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..atlas.gauges import daily_sample, screen_network
+from ..atlas.screening import daily_sample, screen_network
 from ..files import PathLike
 from ..i18n import tr
 from ..messages import advance, recording, stage

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,11 +14,9 @@ from ..geostat.points import Points
 from ..gis.backend import Layer
 from ..gis.crs import LONLAT, transform
 from ..i18n import tr
-from ..messages import advance, some, warn
+from ..messages import some, warn
 from ..records.network import Gauge
 from ..records.rules import (
-    ACCEPTED,
-    FEWEST_YEARS,
     FLAGGED,
     FULL_RECORD_YEARS,
     PMP_ONLY,
@@ -27,12 +24,10 @@ from ..records.rules import (
     REJECTED,
     Screening,
 )
-from ..records.screening import Verdict, daily_duration, screen_gauge, without_stuck_years
-from ..records.series import Sample
+from ..records.screening import Verdict
 from ..records.statistics import sd_bias
 from ..records.strays import find_strays, same_spots
-from ..records.windows import sliding_maxima
-from ..units import DAY, FIELDS, Duration, minutes
+from ..units import FIELDS
 
 COLUMNS = {"mean": "mean_mm", "sd": "sd_mm", "mean_ln": "mean_ln", "sd_ln": "sd_ln"}
 _TEXT = ("station", "name", "verdict", "reason", "base")
@@ -125,59 +120,6 @@ class GaugeTable:
                 np.array([v or "" for v in values], object) if text else np.array(values, float)
             )
         return cls(columns)
-
-
-def daily_sample(
-    maxima: Mapping[Duration, Sample], sliding: bool, fixed_hour_factor: float
-) -> Sample | None:
-    """Return a gauge's daily maxima, of the kind that the network as a whole has."""
-    sample = maxima.get(1440.0 if sliding else DAY)
-    if sample is None and (whole := maxima.get(1440.0)) is not None:
-        return Sample(whole.year, whole.depth_mm / fixed_hour_factor, whole.month)
-    return sample
-
-
-def screen_network(
-    gauges: list[Gauge],
-    screening: Screening,
-    fixed_hour_factor: float,
-    *,
-    step_min: float | None = None,
-    weighed: bool = True,
-) -> list[Verdict]:
-    """Judge every gauge by its daily maxima. ``step_min`` is explained under `sliding_maxima`."""
-    unknown = sorted({*screening.keep, *screening.drop} - {gauge.station for gauge in gauges})
-    if unknown:
-        raise RainRasterError(
-            tr("No gauge is called {names}. Check the names to keep and drop.", names=some(unknown))
-        )
-    sliding, verdicts, stuck = daily_duration(gauges) != DAY, [], []
-    for index, gauge in enumerate(gauges):
-        advance(index / len(gauges))
-        sound, remarks = without_stuck_years(gauge, screening)
-        maxima = sliding_maxima(sound, fixed_hour_factor, step_min or 0)
-        sample = daily_sample(maxima, sliding, fixed_hour_factor)
-        verdict = screen_gauge(gauge, sample, screening, weighed=weighed)
-        verdict.maxima = {d: s.take(s.depth_mm > 0) for d, s in maxima.items()}
-        others = [len(s.year) for d, s in verdict.maxima.items() if minutes(d) != 1440]
-        enough = max(others, default=0) >= (screening.min_years or FEWEST_YEARS)
-        if verdict.verdict == REJECTED and verdict.trusted and enough:
-            verdict.verdict = RECORDER_ONLY
-            verdict.reasons.insert(0, tr("used only for its other durations than the day"))
-        if remarks:
-            stuck.append(gauge.station)
-            verdict.reasons += remarks
-            verdict.verdict = FLAGGED if verdict.verdict == ACCEPTED else verdict.verdict
-        verdicts.append(verdict)
-    if stuck:
-        warn(
-            tr(
-                "Years in which a gauge was stuck were left out at: {gauges}. To use them, give "
-                "the gauge to --keep.",
-                gauges=some(stuck),
-            )
-        )
-    return verdicts
 
 
 def tabulate(

@@ -34,10 +34,11 @@ from ..surface.recorders import from_samples
 from ..surface.shape import infer_whole_day
 from ..surface.world import shipped_world
 from ..units import DAY, minutes
-from .gauges import FEWEST_TO_FIT, GaugeTable, project, screen_network, tabulate
+from .gauges import FEWEST_TO_FIT, GaugeTable, project, tabulate
 from .manifest import Facts, ZoneFacts
 from .maxima import Maxima
 from .rain import design_rain, transposition_of
+from .screening import screen_network
 from .settings import AtlasSettings
 from .store import Store
 from .terrain import anchor_bases, heights_at, unapplied_criteria

@@ -13,10 +13,11 @@ from ..errors import RainRasterError
 from ..frequency.variates import normal_variate
 from ..i18n import tr
 from ..messages import note, some, warn
+from ..records.faults.fault import without
 from ..records.network import Gauge
 from ..records.places import Place
 from ..records.rules import Screening
-from ..records.screening import without_stuck_years
+from ..records.screening import own_faults
 from ..records.statistics import moments
 from ..units import DAY, Duration, duration_label
 from .calibration import Calibration, IdfTable
@@ -116,10 +117,10 @@ def from_maxima(
 ) -> Source:
     """Fit a lognormal to each duration that has enough years, with the atlas's outlier rule."""
     maxima, trimmed = {}, {}
-    sound, remarks = without_stuck_years(gauge, screening)
-    for remark in remarks:
-        warn(f"{gauge.station}: {remark}.")
-    for duration, sample in sound.items():
+    faults = own_faults(gauge, screening)
+    if faults:
+        warn(f"{gauge.station}: {'; '.join(fault.describe() for fault in faults)}.")
+    for duration, sample in without(gauge.maxima, faults).items():
         depth = sample.depth_mm[sample.depth_mm > 0]
         if len(depth) >= screening.least_years() and np.ptp(depth) > 0:
             maxima[duration] = depth * (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,16 +28,17 @@ class Screening:
     Parameters
     ----------
     rules
-        ``standard`` flags high outliers and keeps them, since dropping a real storm lowers the
-        design rain. ``thesis`` drops them from the logarithmic statistics. Both drop low ones
-        there, and reject gauges that fail a test. ``off`` applies only the minimum lengths.
+        ``standard`` removes only what is surely a fault. It flags high outliers and gauges that
+        fail a statistical test, and keeps them. ``thesis`` rejects those gauges, drops those
+        outliers from the logarithmic statistics, and looks for no faults. Both drop low outliers
+        there. ``off`` applies only the minimum lengths.
     min_years, min_years_pmp
         Shortest record for the return-period fields, and for the PMP's. If left out, the first is
         5 in an atlas, which weighs each record by its length, and 14 for a curve or the thesis.
     significance
         Level of the runs, Wilcoxon and Mann-Kendall tests.
     keep, drop
-        Gauges to use or to leave out, whatever the verdict.
+        Gauges, or single years as ``"gauge:1987"``, to use or to leave out whatever the verdict.
     """
 
     rules: str = "standard"
@@ -57,6 +59,12 @@ class Screening:
         if self.min_years is not None:
             return self.min_years
         return _SHORT_RECORD_YEARS if weighed and self.rules != "thesis" else FULL_RECORD_YEARS
+
+    @staticmethod
+    def years_of(station: str, entries: Sequence[str]) -> list[int]:
+        """Return the years of a gauge that ``keep`` or ``drop`` name."""
+        parts = (str(entry).rpartition(":") for entry in entries)
+        return [int(year) for name, _, year in parts if name == station and year.isdecimal()]
 
     def counted(self, depth_mm: Array) -> Array:
         """Mark the maxima whose logarithms count."""

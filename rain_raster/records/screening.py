@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from ..arrays import Array
 from ..i18n import tr
 from ..messages import some
 from ..units import DAY, Duration, duration_label
+from .faults.durations import impossible_values
+from .faults.fault import Fault, without
+from .faults.stuck import stuck_years
 from .network import Gauge
 from .rules import ACCEPTED, FEWEST_YEARS, FLAGGED, PMP_ONLY, REJECTED, Screening, outliers
 from .series import Sample
 from .statistics import GaugeStatistics, moments
-from .stuck import stuck_years
 from .windows import is_daily_gauge
 
 
@@ -68,6 +70,7 @@ class Verdict:
     tests: dict[str, tuple[float, float]] = field(default_factory=dict)
     maxima: dict[Duration, Sample] = field(default_factory=dict)
     trusted: bool = True
+    faults: list[Fault] = field(default_factory=list)
 
 
 def daily_duration(gauges: list[Gauge]) -> Duration:
@@ -118,7 +121,9 @@ def _examine(sample: Sample, screening: Screening) -> tuple[Verdict, list[str]]:
         ):
             tests[name] = test(depth)
             if tests[name][1] < screening.significance:
-                failures.append(f"{failure}, p = {tests[name][1]:.2g}")
+                # A failed test may be chance or climate. It is no evidence of a fault.
+                found = failures if screening.rules == "thesis" else remarks
+                found.append(f"{failure}, p = {tests[name][1]:.2g}")
     statistics = GaugeStatistics(len(depth), *moments(depth), *moments(np.log(trimmed)))
     return Verdict(ACCEPTED, remarks, statistics, depth, trimmed, tests), failures
 
@@ -137,17 +142,31 @@ def _unusable(statistics: GaugeStatistics) -> str | None:
     return None
 
 
-def without_stuck_years(
-    gauge: Gauge, screening: Screening
-) -> tuple[dict[Duration, Sample], list[str]]:
-    """Return a gauge's maxima less the years in which it was stuck, and a remark on those."""
-    if screening.rules != "standard" or gauge.station in screening.keep:
-        return gauge.maxima, []
-    if not (stuck := stuck_years(gauge.maxima)):
-        return gauge.maxima, []
-    values = [f"{y}: {mm:.0f} mm, {duration_label(d)}" for y, (d, mm) in sorted(stuck.items())]
-    remark = tr("stuck at a steady rate, and left out ({values})", values=some(values, 12))
-    return {d: s.take(~np.isin(s.year, list(stuck))) for d, s in gauge.maxima.items()}, [remark]
+def overruled(faults: list[Fault], station: str, screening: Screening) -> list[Fault]:
+    """Return a gauge's faults, with those that the user keeps as mere remarks."""
+    kept, found = screening.years_of(station, screening.keep), []
+    for fault in faults:
+        years = fault.years and tuple(year for year in fault.years if year not in kept)
+        stands = station not in screening.keep and years != ()
+        found.append(replace(fault, years=years) if stands else replace(fault, sure=False))
+    return found
+
+
+def own_faults(gauge: Gauge, screening: Screening) -> list[Fault]:
+    """Return the faults that a gauge's own durations show, and the years that the user drops."""
+    found = []
+    if screening.rules == "standard" and len(gauge.maxima) > 1:
+        found = overruled(impossible_values(gauge.maxima), gauge.station, screening)
+        for year, (duration, depth) in sorted(stuck_years(without(gauge.maxima, found)).items()):
+            reason = tr(
+                "{year}: stuck at a steady rate, to {depth:.0f} mm in {duration}",
+                year=year,
+                depth=depth,
+                duration=duration_label(duration),
+            )
+            found += overruled([Fault(reason, (year,))], gauge.station, screening)
+    dropped = screening.years_of(gauge.station, screening.drop)
+    return found + [Fault(tr("{year}, by the user", year=year), (year,)) for year in dropped]
 
 
 def screen_gauge(

@@ -190,12 +190,42 @@ class Series:
         complete = sorted(rule.complete_years(months, self.monthly[1]))
         return {year: edges[np.searchsorted(years, [year, year + 1])] for year in complete}
 
+    def _peak(self, sums: Array, steps: int, span: Array, taken: range) -> tuple[int, float]:
+        """Return the start and depth of a year's wettest window, without the ``taken`` steps."""
+        low, high = span
+        first = max(low - steps + 1, 0)
+        found = sums[first:high].copy()
+        for edge in (low, high) if steps > 1 else ():  # only the windows near an edge need a look
+            starts = np.arange(max(edge - 2 * steps, first), min(edge + steps, high))
+            if not sums[starts].any():
+                continue
+            at = np.arange(starts[0], min(starts[-1] + steps, len(sums)))
+            rain = np.nan_to_num(self.depth_mm[at]) * ((at < taken.start) | (at >= taken.stop))
+            both = np.zeros((2, len(at) + 1))
+            both[:, 1:] = np.cumsum([rain, rain * ((at >= low) & (at < high))], axis=1)
+            whole, own = (
+                both[:, np.minimum(starts + steps - at[0], len(at))] - both[:, starts - at[0]]
+            )
+            found[starts - first] = np.where(2 * own >= whole - 1e-9, whole, 0) * (sums[starts] > 0)
+        return first + int(np.argmax(found)), float(found.max())
+
+    def _peaks(self, sums: Array, steps: int, spans: list[Array]) -> tuple[Array, Array]:
+        """Return each year's `_peak`. Where two overlap, the lesser is sought again."""
+        found = [self._peak(sums, steps, span, range(0)) for span in spans]
+        for later in range(1, len(found)):
+            if found[later][0] < found[later - 1][0] + steps:
+                lesser, greater = sorted((later, later - 1), key=lambda index: found[index][1])
+                taken = range(found[greater][0], found[greater][0] + steps)
+                found[lesser] = self._peak(sums, steps, spans[lesser], taken)
+        starts, depths = np.array(found).reshape(-1, 2).T
+        return starts.astype(int), depths
+
     def annual_maxima(
         self, durations: Sequence[Duration], rule: YearRule
     ) -> tuple[dict[Duration, Sample], int]:
         """Return the maxima of the complete years, and how many years were incomplete.
 
-        A window belongs to the year in which it starts.
+        A window belongs to the year that has most of its rain, and no rain counts in two years.
         """
         (months, starts), complete = self.months(), self.complete_spans(rule)
         samples: dict[Duration, Sample] = {}
@@ -206,10 +236,9 @@ class Series:
             if duration == DAY and self.step_min < 1440:
                 clock = (self.start + np.arange(len(sums)) * self.step_min) % 1440
                 sums[(clock - 60 * rule.reading_hour) % 1440 >= self.step_min] = 0
-            peaks = np.array(
-                [low + np.argmax(sums[low:high]) for low, high in complete.values()], int
-            )
-            month = months[np.searchsorted(starts, peaks, "right") - 1] % 12 + 1
+            peaks, depths = self._peaks(sums, self.steps_in(duration), list(complete.values()))
+            within = np.maximum(peaks, [low for low, _ in complete.values()])
+            month = months[np.searchsorted(starts, within, "right") - 1] % 12 + 1
             year = np.array(sorted(complete), int)
-            samples[duration] = Sample(year, sums[peaks].round(6), month, self.step_min)
+            samples[duration] = Sample(year, depths.round(6), month, self.step_min)
         return samples, len(set(rule.year_of(months[self.monthly[1] > 0]).tolist()) - set(complete))

@@ -162,8 +162,10 @@ def year_rule(values: Values) -> YearRule:
 def screening_options() -> list[Option]:
     """Return the options that decide which gauges count."""
     rules = tr(
-        "standard keeps high outliers; thesis drops them from the logarithms; off runs no tests."
+        "standard removes only sure faults; thesis also rejects gauges that fail a statistical "
+        "test, and drops high outliers; off runs no checks."
     )
+    one_year = tr("For one year, write it like 1113540:1987.")
     return [
         Option(
             "screening",
@@ -200,9 +202,14 @@ def screening_options() -> list[Option]:
             advanced=True,
         ),
         Option(
-            "keep", Kind.TEXT, tr("Gauges to use whatever their verdict"), many=True, advanced=True
+            "keep",
+            Kind.TEXT,
+            tr("Gauges to use whatever their verdict"),
+            one_year,
+            many=True,
+            advanced=True,
         ),
-        Option("drop", Kind.TEXT, tr("Gauges to leave out"), many=True, advanced=True),
+        Option("drop", Kind.TEXT, tr("Gauges to leave out"), one_year, many=True, advanced=True),
     ]
 
 

@@ -7,12 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ..units import Duration, minutes
-from .series import Sample
+from ...units import Duration, minutes
+from ..series import Sample
 
 _RULES = (
     # only at a recorder; from this duration; to so many times as long; steadiness; excess
-    (False, 60, 3, 0.97, 1.5),
+    (False, 60, 3, 0.995, 1.5),
+    (True, 60, 3, 0.985, 1.5),
     (True, 60, 3, 0.9, 4.0),
     (True, 240, 2, 0.985, 3.0),
     (True, 480, 2, 0.985, 2.0),

@@ -1,0 +1,53 @@
+"""Values that the same year's other durations rule out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...i18n import tr
+from ...units import Duration, duration_label, minutes
+from ..series import Sample
+from .fault import Fault
+
+_IMPOSSIBLE = 1.4
+"""Gaps in a chart, and a daily reading beside it, break the inequalities by less."""
+_ODD = 3.0
+
+
+def impossible_values(maxima: Mapping[Duration, Sample]) -> list[Fault]:
+    """Return the depths that break P(d) ≤ P(D) ≤ ⌈D/d⌉·P(d) with a neighbouring duration.
+
+    Of the two, the one further from the gauge's usual depth is wrong, if it is off by `_ODD` times
+    and the other is not.
+    """
+    samples = sorted(
+        ((d, s.take(s.depth_mm > 0)) for d, s in maxima.items() if (s.depth_mm > 0).sum() > 4),
+        key=lambda pair: minutes(pair[0]),
+    )
+    found = {}
+    for (short, first), (long, second) in zip(samples, samples[1:]):
+        years, one, other = np.intersect1d(first.year, second.year, True, return_indices=True)
+        depths = np.array([first.depth_mm[one], second.depth_mm[other]])
+        most = max(math.ceil(minutes(long) / minutes(short)), 2 * (minutes(long) == 1440))
+        broken = np.maximum(depths[0] / depths[1], depths[1] / depths[0] / most) > _IMPOSSIBLE
+        if not broken.any():
+            continue
+        odd = np.log(depths / [[np.median(first.depth_mm)], [np.median(second.depth_mm)]])
+        for at in np.flatnonzero(broken):
+            wrong = int(np.argmax(np.abs(odd[:, at])))
+            if abs(odd[wrong, at]) > math.log(_ODD) > abs(odd[1 - wrong, at]):
+                own, witness = (short, long)[wrong], (long, short)[wrong]
+                reason = tr(
+                    "{year}: {depth:g} mm in {duration} cannot go with {other:g} mm in {witness}",
+                    year=years[at],
+                    depth=depths[wrong, at],
+                    duration=duration_label(own),
+                    other=depths[1 - wrong, at],
+                    witness=duration_label(witness),
+                )
+                high = bool(odd[wrong, at] > 0)
+                found[years[at], own] = Fault(reason, (int(years[at]),), own, high=high)
+    return list(found.values())

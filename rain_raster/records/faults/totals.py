@@ -1,0 +1,54 @@
+"""A month's total, written as the reading of one day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...arrays import Array
+from ...i18n import tr
+from ..series import Sample, Series
+from .fault import Fault
+
+_LEAST_WITNESSES = 3
+
+
+def _month(series: Series, month: int) -> Array:
+    """Return the daily readings of a month since 1970, NaN where not read."""
+    days = np.array([month, month + 1], "datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    return series.depth_mm[slice(*np.maximum(days - series.start // 1440, 0))]
+
+
+def monthly_totals(series: Series, sample: Sample, neighbours: Sequence[Series]) -> Iterator[Fault]:
+    """Yield the annual maxima of a daily series that are the only rain of a wet month.
+
+    The neighbours must have had about as much in that month, but over many days, and none of them
+    half as much in one.
+    """
+    months, _, totals = series.monthly
+    usual = np.median(sample.depth_mm)
+    for year, depth, month in zip(sample.year, sample.depth_mm, sample.month):
+        # A hydrological year starts in the calendar year before its name.
+        within = np.isin(months, (year - 1970 - np.arange(2)) * 12 + month - 1)
+        (at,) = np.nonzero(within & (totals >= depth - 1e-6) & (0.95 * totals <= depth))
+        if depth < 1.5 * usual or not len(at):
+            continue
+        since_1970 = int(months[at[-1]])
+        read = [
+            days
+            for other in neighbours
+            if np.isfinite(days := _month(other, since_1970)).sum() > 25
+        ]
+        if len(read) < _LEAST_WITNESSES:
+            continue
+        total, wet = np.median([(np.nansum(days), np.sum(days > 1)) for days in read], axis=0)
+        if total > depth / 2 and wet >= 5 and max(map(np.nanmax, read)) < 0.6 * depth:
+            reason = tr(
+                "{year}: {depth:g} mm is the month's only rain, where its neighbours had as much "
+                "over {days:.0f} days",
+                year=year,
+                depth=depth,
+                days=wet,
+            )
+            yield Fault(reason, (int(year),))
