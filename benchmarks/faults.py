@@ -54,7 +54,7 @@ def _with_series(gauge: Gauge, series: Series) -> Gauge:
 
 
 def _month_total(gauge: Gauge, _: list[Gauge], rng: Rng) -> tuple[Gauge, int]:
-    """Write the wettest month's rain on its last day. Without a series, that is three days' worth."""
+    """Write the wettest month's rain on its last day; with no series, three times the maximum."""
     year, series = _some_year(gauge, rng), gauge.series
     if series is None:
         return _scaled(gauge, 3, year, only_day=True), year
@@ -110,7 +110,7 @@ def _removed(gauge: Gauge, faults: list[Fault]) -> int:
 
 
 def _trial(gauges: list[Gauge], plant: Plant) -> tuple[str, float]:
-    """Return the shares removed and at least flagged, and that of the other gauges' years removed."""
+    """Return the shares removed and at least flagged, and that lost by the other gauges."""
     rng, caught, lost = np.random.default_rng(12), [], []
     long = [index for index, gauge in enumerate(gauges) if _years(gauge) >= 10 and gauge.place.lon]
     for _ in range(_ROUNDS):

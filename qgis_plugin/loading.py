@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsLayerMetadata,
     QgsMarkerSymbol,
     QgsMessageLog,
     QgsPalLayerSettings,
@@ -20,6 +21,8 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from rain_raster.atlas.store import Store
+from rain_raster.cautions import SEPARATOR
+from rain_raster.gis.rasters import open_raster
 from rain_raster.i18n import tr
 from rain_raster.report.layer_style import style_of
 from rain_raster.tools.spec import Outcome
@@ -120,6 +123,19 @@ def _log_unless(styled: bool, path: Path) -> None:
         QgsMessageLog.logMessage(tr("{path} could not be styled.", path=path), NAME)
 
 
+def _describe(layer: Any, path: Path) -> None:
+    """Put a raster's origin and cautions where QGIS shows a layer's metadata."""
+    with open_raster(path) as raster:
+        tags = raster.tags
+    metadata = layer.metadata()
+    metadata.setAbstract(
+        "; ".join(filter(None, map(tags.get, ("method", "atlas", "date", "software"))))
+    )
+    texts = filter(None, tags.get("cautions", "").split(SEPARATOR))
+    metadata.setConstraints([QgsLayerMetadata.Constraint(text, tr("Cautions")) for text in texts])
+    layer.setMetadata(metadata)
+
+
 def apply_style(layer: Any) -> None:
     """Name and style one of our files. A style saved beside it wins."""
     path = file_of(layer)
@@ -129,6 +145,7 @@ def apply_style(layer: Any) -> None:
     if isinstance(layer, QgsRasterLayer):
         title, qml = style_of(path)
         layer.setName(title)
+        _describe(layer, path)
         if not path.with_suffix(".qml").exists():
             document = QDomDocument()
             document.setContent(qml)

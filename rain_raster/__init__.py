@@ -26,6 +26,8 @@ _HOMES = {
     "api.publish": ("publish",),
     "api.risk": ("map_risk",),
     "api.screen": ("screen_gauges",),
+    "api.site": ("Site",),
+    "cautions": ("Caution",),
     "api.study": ("Study",),
     "api.krige": ("krige",),
     "atlas.settings": ("AtlasSettings",),

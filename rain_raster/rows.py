@@ -59,6 +59,11 @@ class Rows:
         index = list(self.columns).index(column)
         return [row[index] for row in self.values]
 
+    def ending_with(self, *names: str) -> Rows:
+        """Return the table with these columns last."""
+        columns = [*(name for name in self.columns if name not in names), *names]
+        return Rows(columns, [[row.get(name) for name in columns] for row in self])
+
     def to_frame(self) -> Any:
         """Return the table as a pandas DataFrame."""
         import pandas

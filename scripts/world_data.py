@@ -146,7 +146,7 @@ def _argentina() -> Gauges:
     logs = np.full((2, 2, len(KNOTS)), np.nan)  # T = 2 and 10, by gauge
     for own, period in zip(logs, (2, 10)):
         own[0] = np.where((knots >= 15) & (knots < 1440), curve.ln_depth(knots, period), np.nan)
-        day = np.add(curve.mean_ln, normal_variate(period) * (curve.sd_ln or 0))
+        day = (curve.mean_ln or 0) + normal_variate(period) * (curve.sd_ln or 0)
         own[0, KNOTS.index(1440)] = day + np.log(1.098)
         own[1, np.isin(knots, _TRELEW[0])] = np.log(_TRELEW[1 + (period > 2)])
     places = {"lon": [curve.lon, -65.3], "lat": [curve.lat, -43.25], "elevation_m": [474, None]}

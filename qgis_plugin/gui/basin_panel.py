@@ -22,7 +22,16 @@ from ..processing.values import crs_text, geojson
 from .chart import AREA, Chart, Trace
 from .draw_tool import DrawTool
 from .map_panel import offer_durations
-from .widgets import Message, ask_where, button, choices, copy_rows, row, typed_choices
+from .widgets import (
+    Message,
+    ask_where_and_how,
+    bullets,
+    button,
+    choices,
+    copy_rows,
+    row,
+    typed_choices,
+)
 
 if TYPE_CHECKING:
     from .dock import Dock
@@ -50,9 +59,9 @@ class BasinPanel(QWidget):
         )
         self.pattern = choices(
             [
+                (tr("alternating blocks"), "alternating"),
                 (tr("instantaneous (Chicago)"), "instantaneous"),
                 (tr("instantaneous, rescaled"), "instantaneous-rescaled"),
-                (tr("alternating blocks"), "alternating"),
                 (tr("triangular"), "triangular"),
                 (tr("rectangular"), "rectangular"),
             ]
@@ -125,7 +134,7 @@ class BasinPanel(QWidget):
             self._dock.atlas
         ).rain().usual_durations() != [DAY]
         self.pattern.setCurrentIndex(
-            self.pattern.findData("instantaneous" if curved else "triangular")
+            self.pattern.findData("alternating" if curved else "triangular")
         )
         self.refresh()
 
@@ -161,7 +170,7 @@ class BasinPanel(QWidget):
                 storm = self.storms[0]
                 heights = [0.0, *storm.intensity_mm_h.repeat(2).tolist(), 0.0]
                 traces = [Trace(storm.edges_min.repeat(2).tolist(), heights, LINES[0], AREA)]
-                lines += [storm.describe(), self.storms.summary()["method"][0]]
+                lines += [storm.describe(), storm.origin["method"], *bullets(storm.cautions)]
         self.chart.plot(traces, tr("Time (min)"), tr("Intensity (mm/h)"))
         for widget in (self.copy, self.export):
             widget.setEnabled(self.storms is not None)
@@ -179,7 +188,9 @@ class BasinPanel(QWidget):
             "HEC-DSS (*.dss)",
             tr("Calculation sheet") + " (*.html)",
         ]
-        if self.storms is not None and (path := ask_where(self, "storm", ";;".join(filters))):
+        if self.storms is not None and (
+            path := ask_where_and_how(self, "storm", ";;".join(filters))[0]
+        ):
             try:
                 (self.storms.save_sheet if path.endswith(".html") else self.storms.save)(path)
             except RainRasterError as error:

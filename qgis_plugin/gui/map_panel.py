@@ -55,6 +55,8 @@ class MapPanel(QWidget):
             layout.addRow(label, box)
             box.activated.connect(self.draw)
         layout.addRow(button(tr("Draw the map"), self.draw))
+        self.cautions = Message()
+        layout.addRow(self.cautions)
         layout.addRow(
             Message(
                 tr(
@@ -67,6 +69,7 @@ class MapPanel(QWidget):
     def reset(self) -> None:
         """Offer the new atlas's durations."""
         self.layer_id = ""
+        self.cautions.say()
         offer_durations(self.duration, self._dock)
 
     def refresh(self) -> None:
@@ -99,3 +102,4 @@ class MapPanel(QWidget):
         self.layer_id = layer.id()
         QgsProject.instance().removeMapLayer(earlier)
         self._dock.show_only_gauges()
+        self.cautions.say(*(f"• {each.constraint}" for each in layer.metadata().constraints()))

@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
     QTableWidgetItem,
 )
 
+from rain_raster.cautions import Caution
 from rain_raster.errors import RainRasterError
 from rain_raster.i18n import tr
 from rain_raster.messages import feedback
@@ -67,11 +68,16 @@ def copy_rows(rows: Rows) -> None:
     QApplication.clipboard().setText(rows.to_csv("\t", decimal=QLocale().decimalPoint(), digits=5))
 
 
-def ask_where(parent: Any, name: str, filters: str) -> str:
-    """Ask for a file to write. The answer is empty if the user declines."""
+def ask_where_and_how(parent: Any, name: str, filters: str) -> tuple[str, str]:
+    """Ask for a file to write. Return it, empty if the user declines, and the chosen filter."""
     path, chosen = QFileDialog.getSaveFileName(parent, tr("Export"), name, filters)
     ending = chosen.partition("*")[2].rstrip(")")
-    return str(path if not path or path.lower().endswith(ending) else path + ending)
+    return str(path if not path or path.lower().endswith(ending) else path + ending), chosen
+
+
+def bullets(cautions: Iterable[Caution]) -> list[str]:
+    """Return cautions as lines, each behind a sign of how grave it is."""
+    return [f"{'•!‼'[caution.severity - 1]} {caution.text}" for caution in cautions]
 
 
 class Message(QLabel):
@@ -91,7 +97,10 @@ class Message(QLabel):
 
     @contextmanager
     def listening(self) -> Iterator[list[str]]:
-        """Show the block's own lines, then the library's warnings or its error."""
+        """Show the block's own lines, then the library's warnings or its error.
+
+        A warning that the block's lines already hold is not said again.
+        """
         lines: list[str] = []
         warnings: list[str] = []
         try:
@@ -99,7 +108,7 @@ class Message(QLabel):
                 yield lines
         except RainRasterError as error:
             warnings = [str(error)]
-        self.say(*lines, *warnings)
+        self.say(*lines, *(text for text in warnings if not any(text in line for line in lines)))
 
 
 class Grid(QTableWidget):

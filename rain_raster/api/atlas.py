@@ -10,14 +10,17 @@ import numpy as np
 
 from ..atlas.algebra import pmp_product, rain_products, write_products
 from ..atlas.points import PointRain
+from ..atlas.site import Answer
 from ..atlas.store import Store
-from ..errors import ExtrapolationWarning, RainRasterError
+from ..cautions import announce, one_of_each_kind
+from ..errors import RainRasterError
 from ..files import PathLike
 from ..gis.crs import LONLAT
 from ..i18n import tr
 from ..messages import some, warn
 from ..rows import Rows
 from ..units import DAY, Durations, Periods, as_list, parse_durations
+from .site import Site
 
 if TYPE_CHECKING:
     from ..records.options import ReadOptions
@@ -34,7 +37,13 @@ class Atlas:
     """
 
     def __init__(self, folder: PathLike) -> None:
-        self._store = Store(folder)
+        self._opened = Store(folder)
+
+    @property
+    def _store(self) -> Store:
+        if self._opened.is_stale():
+            self._opened = Store(self._opened.folder)
+        return self._opened
 
     @property
     def folder(self) -> Path:
@@ -105,8 +114,31 @@ class Atlas:
         """Return the design rain of the cell under a point, with 90 % bounds and the PMP.
 
         Without durations, it gives the usual ones, or the day outside a transposition zone.
-        ``local_share`` is how much of a row rests on local gauges of its duration, from 0 to 1.
+        ``local_share`` is how much of a row rests on local gauges and not on the world model, from
+        0 to 1. `site` gives the same with its evidence.
         """
+        return self.site(
+            lon,
+            lat,
+            duration=duration,
+            return_period_yr=return_period_yr,
+            growth=growth,
+            change_factor=change_factor,
+            partial_duration=partial_duration,
+        ).rows
+
+    def site(
+        self,
+        lon: float,
+        lat: float,
+        *,
+        duration: Durations | None = None,
+        return_period_yr: Periods | None = None,
+        growth: str | None = None,
+        change_factor: float = 1.0,
+        partial_duration: bool = False,
+    ) -> Site:
+        """Like `query`, with the cautions, the nearest gauges, the usual table and equations."""
         rain = self._store.rain(growth, change_factor, partial_duration)
         point = PointRain.at(self._store, rain, np.array([lon]), np.array([lat]), LONLAT)
         durations = parse_durations(duration)
@@ -128,9 +160,12 @@ class Atlas:
             if durations and DAY not in durations:
                 raise RainRasterError(message)
             warn(message)
-        if remark := point.remark(0, answered=True):
-            warn(f"{remark[0].upper()}{remark[1:]}.", ExtrapolationWarning)
-        return point.tables(durations or answered or [DAY], rain.periods(return_period_yr))[0]
+        (rows,), cautions = point.tables(
+            durations or answered or [DAY], rain.periods(return_period_yr)
+        )
+        announce(cautions)
+        rows = Rows([*rows.columns, "lon", "lat"], [[*row, lon, lat] for row in rows.values])
+        return Site(Answer(point, lon, lat, rows, cautions))
 
     def query_points(
         self,
@@ -151,15 +186,16 @@ class Atlas:
 
         names, lon, lat = read_points(points, read)
         rain = self._store.rain(growth, change_factor, partial_duration)
-        tables = PointRain.at(self._store, rain, lon, lat, LONLAT).tables(
+        tables, cautions = PointRain.at(self._store, rain, lon, lat, LONLAT).tables(
             parse_durations(duration) or rain.usual_durations(), rain.periods(return_period_yr)
         )
+        announce(one_of_each_kind(cautions))
         if blank := [
             name for name, table in zip(names, tables) if np.isnan(table["depth_mm"]).any()
         ]:
             warn(
                 tr(
-                    "{count} points lie outside the zone or the atlas: {names}.",
+                    "Points outside the zone or the atlas ({count}): {names}.",
                     count=len(blank),
                     names=some(blank),
                 )

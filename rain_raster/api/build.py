@@ -17,7 +17,7 @@ from ..files import PathLike, staged_folder
 from ..geostat.choice import VariogramChoice
 from ..gis.shapes import located_layer
 from ..i18n import tr
-from ..idf.basefile import read_curves
+from ..idf.basefile import is_base_file, read_curves
 from ..idf.daily import published_curve
 from ..messages import advance, note, recording, stage, warn
 from ..records.network import Gauge, read_network, take_maxima
@@ -93,6 +93,11 @@ def build_atlas(
         Where to krige the tiles. All this machine's cores if left out.
     """
     check_replaceable(out)
+    for source in as_list(table):
+        if is_base_file(source):
+            raise RainRasterError(
+                tr("{path} is a base curve. Give it to --base, beside some gauges.", path=source)
+            )
     year = year or YearRule()
     with recording() as record, stage(0.0, 0.15, tr("Reading the gauges")):
         curves = read_curves(bases) + ([published_curve(daily_method)] if daily_method else [])
@@ -140,7 +145,9 @@ def build_atlas(
         return message
 
     notes, warnings = (list(map(portable, texts)) for texts in (record.notes, record.warnings))
-    plan.facts = replace(plan.facts, inputs=inputs, input_warnings=warnings, notes=notes)
+    plan.facts = replace(
+        plan.facts, inputs=inputs, input_warnings=warnings, notes=notes, sample=is_sample(name)
+    )
     with stage(0.15, 1.0):
         return _write(plan, out, executor)
 

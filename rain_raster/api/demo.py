@@ -28,7 +28,9 @@ def demo(out: PathLike) -> Atlas:
             bases=sample / "san_miguel.json",
             boundary=sample / "province.geojson",
             dem=sample / "elevation.tif",
-            settings=AtlasSettings(fit="wls", fixed_hour_factor=1.098, growth="lognormal"),
+            settings=AtlasSettings(
+                fit="wls", fixed_hour_factor=1.098, growth="lognormal", envelope="tucuman"
+            ),
         )
     with stage(0.95, 1.0, tr("Writing rasters")):
         atlas.intensity(180, (5, 25, 50, 100), atlas.folder / "maps")

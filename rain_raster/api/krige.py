@@ -65,7 +65,7 @@ def _read_points(table: Table, value: str | int | None, crs: str | None) -> tupl
         listed = [f"{names[row]} ({reason})" for row, reason in sorted(reasons.items())]
         warn(
             tr(
-                "{name}: {count} points were left out: {points}.",
+                "{name}: points left out ({count}): {points}.",
                 name=table.name,
                 count=len(listed),
                 points=some(listed, 5),
@@ -90,7 +90,7 @@ def _read_points(table: Table, value: str | int | None, crs: str | None) -> tupl
     if not single.all():
         warn(
             tr(
-                "{count} points share a spot with another. Their values were averaged.",
+                "Points averaged with another at the same spot: {count}.",
                 count=int((~single).sum()),
             )
         )
@@ -131,6 +131,13 @@ def krige(
         if dem is not None:
             points = replace(points, drift=heights_at(dem, points.x, points.y, crs))
         fitted = fit_field(points, fit=fit, choice=variogram, neighbours=neighbours)
+    if fitted.is_flat and np.ptp(points.value) > 0:
+        warn(
+            tr(
+                "Even the nearest points have almost nothing in common, so the map is little more "
+                "than their mean or trend. Look for a wrong value or place, or for too few points."
+            )
+        )
     model, job = fitted.describe(), _Job(grid, Surface(fitted, engine, clamp_drift=False))
     tags = {
         key: model[key] for key in ("model", "trend", "partial_sill", "range_m", "nugget", "fit")

@@ -35,7 +35,7 @@ def annual_maxima(
     if empty := [gauge.station for gauge in gauges if not gauge.maxima]:
         warn(
             tr(
-                "{count} gauges have no complete year: {names}.",
+                "Gauges with no complete year ({count}): {names}.",
                 count=len(empty),
                 names=some(empty),
             )

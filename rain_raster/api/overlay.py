@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
-import numpy as np
-
-from ..arrays import Array
 from ..atlas.algebra import rain_products
-from ..atlas.cells import Cells
-from ..atlas.footprints import WHOLLY, Footprint, lay_on
-from ..atlas.rain import DesignRain
-from ..atlas.risk import Classes, chance_within, return_period_of, spell_period
-from ..atlas.store import Store, protect
+from ..atlas.assessment import Assessment
+from ..atlas.footprints import WHOLLY, lay_on
+from ..atlas.overlays import (
+    Underlay,
+    event_of,
+    exceedance_of,
+    raster_underlay,
+    statistics_of,
+)
+from ..atlas.risk import Classes
+from ..atlas.store import protect
+from ..cautions import Caution, announce, joined, one_of_each_kind
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, distinct, safe_name, staged_file
-from ..frequency.growth import annual_period
 from ..gis.backend import backend
-from ..gis.rasters import open_raster
 from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, note, stage, warn
@@ -34,115 +35,11 @@ from ..units import (
     Duration,
     check_choice,
     check_range,
-    minutes,
     parse_duration,
 )
 from .atlas import Atlas, store_of
-from .risk import raster_values
 
 _TO_MM_H = {"in h": 25.4, "in hr": 25.4, "mm min": 60.0}
-
-
-@dataclass(frozen=True)
-class _Source:
-    """What is laid under the features. At its ``limits``, a value only says "this or beyond"."""
-
-    title: str
-    values: Callable[[Cells], Array]
-    classes: Classes | None
-    labels: list[str]
-    change_factor: float
-    limits: tuple[float, float] | None = None
-
-
-def _limits(tags: dict[str, str]) -> tuple[float, float] | None:
-    if "calibrated_yr" not in tags:
-        return None
-    low, high = map(float, tags["calibrated_yr"].split())
-    if "life_yr" not in tags:
-        return low, high
-    if tags.get("series") == "partial-duration":
-        low, high = annual_period(low), annual_period(high)
-    least, most = (100 * chance_within(period, float(tags["life_yr"])) for period in (high, low))
-    return least, most
-
-
-def _of_raster(store: Store, path: PathLike, classes: Classes | None, change: float) -> _Source:
-    """Return a raster's values with their classes: those given, or its own if it holds classes."""
-    with open_raster(path) as raster:
-        tags = raster.tags
-    title, own = tags.get("title", Path(path).name), float(tags.get("change_factor", 1))
-    if change not in (1, own):
-        raise RainRasterError(
-            tr("A change factor cannot be applied to {path}. Make the raster with it.", path=path)
-        )
-    read = raster_values(store, path)
-    if "classes" in tags:
-        labels = json.loads(tags["classes"])
-        classes = Classes(tuple(range(2, len(labels) + 1)))
-        return _Source(title, lambda cells: read(cells).round(), classes, labels, own)
-    limits = _limits(tags)
-    if (
-        limits
-        and classes
-        and not limits[0] < classes.thresholds[0] <= classes.thresholds[-1] <= limits[1]
-    ):
-        raise RainRasterError(
-            tr(
-                "{path} is held between {low:.4g} and {high:.4g}, so it cannot give these classes. "
-                "Give them to the risk tool, and overlay its hazard raster.",
-                path=path,
-                low=limits[0],
-                high=limits[1],
-            )
-        )
-    labels = classes.labels(tags.get("unit", "")) if classes else []
-    return _Source(title, read, classes, labels, own, limits)
-
-
-def _held(known: Array, limits: tuple[float, float]) -> dict[str, Any]:
-    """Blank the figures that rest on cells held at a limit, and name that limit instead."""
-    below, above = known <= limits[0] * (1 + 1e-6), known >= limits[1] * (1 - 1e-6)
-    texts = [f"< {limits[0]:.4g}"] * bool(below.any()) + [f"> {limits[1]:.4g}"] * bool(above.any())
-    blank = ["rr_mean"] * bool(texts) + ["rr_max"] * bool(above.any() or below.all())
-    return {**dict.fromkeys(blank, math.nan), "rr_beyond": "; ".join(texts)}
-
-
-def _statistics(feature: Footprint, cells: Cells, source: _Source) -> dict[str, Any]:
-    values, classes = source.values(cells) if len(feature.row) else np.zeros(0), source.classes
-    known = np.isfinite(values)
-    fields = {
-        "rr_mean": feature.mean(values),
-        "rr_max": float(values[known].max()) if known.any() else math.nan,
-        "rr_covered": feature.covered(values),
-        **(_held(values[known], source.limits) if source.limits else {}),
-    }
-    if classes is not None and feature.unit:
-        shares = np.bincount(
-            classes.of(values[known]).astype(int), feature.share[known], len(classes.thresholds) + 2
-        )
-        fields.update(
-            {
-                f"rr_c{n}_{feature.unit}": float(share * feature.size)
-                for n, share in enumerate(shares[1:], 1)
-            }
-        )
-    return fields
-
-
-def _exceeded(
-    rain: DesignRain, cells: Cells, duration: Duration, intensity_mm_h: float
-) -> dict[str, Any]:
-    """Return the shortest period at which any cell of an asset exceeds its design intensity."""
-    periods = (
-        return_period_of(rain, cells, duration, intensity_mm_h * minutes(duration) / 60)
-        if len(cells["x"])
-        else np.zeros(0)
-    )
-    shortest = float(np.fmin.reduce(periods, initial=math.nan))
-    return dict(
-        zip(("rr_t_yr", "rr_t_text"), spell_period(shortest, rain.calibrated_periods(duration)))
-    )
 
 
 @keeping_inputs()
@@ -169,7 +66,8 @@ def overlay(
     ``design_intensity_mm_h``, a number or a field, adds the return period at which it is
     exceeded: ``rr_t_yr``, and ``rr_t_text``, which alone is filled outside the calibrated range.
     Likewise ``rr_beyond`` names the limits at which a risk map's cells are held. ``rr_local`` is
-    how much of the rain rests on local gauges of that duration, from 0 to 1.
+    how much of the rain rests on local gauges, from 0 to 1. ``rr_caution`` has the feature's own
+    cautions, and ``rr_source`` what the fields are of, and whence.
     """
     store, features = store_of(atlas), located_layer(layer)
     grouping = Classes(tuple(classes)) if len(classes) else None
@@ -186,14 +84,14 @@ def overlay(
         ending = Path(out).suffix.lower() or Path(out).name
         check_choice(tr("The file's ending"), ending, (".gpkg", ".geojson", ".shp", ".csv"))
         protect(Path(out).parent, [Path(out).name])
-    source = None if raster is None else _of_raster(store, raster, grouping, change_factor)
+    source = None if raster is None else raster_underlay(store, raster, grouping, change_factor)
     rain = store.rain(growth, source.change_factor if source else change_factor, partial_duration)
     length = parse_duration(duration or 60)
     if return_period_yr is not None:
         period = rain.period(return_period_yr)
         (product,) = rain_products(store, rain, length, period, depth=depth, bounds=False)
         labels = grouping.labels(product.unit) if grouping else []
-        source = _Source(product.title, product.compute, grouping, labels, change_factor)
+        source = Underlay(product.title, product.compute, grouping, labels, change_factor)
     if source is not None:
         note(tr("The rr_ fields are of: {title}.", title=source.title))
         if source.labels:
@@ -214,17 +112,31 @@ def overlay(
             )
     with stage(0.0, 0.5, tr("Laying the features on the atlas")):
         places = lay_on(store, features)
-    records = []
+    event = event_of(source, length if timed else None, return_period_yr)
+    title = source.title if source else tr("Return period of the design intensity")
+    filed = f"{title}. {rain.method(event[0]) + '. ' if event else ''}{store.citation()}"
+    records, said = [], list[Caution]()
     for index, (feature, cells) in enumerate(places):
         advance(0.5 + 0.5 * index / len(places))
-        fields = {} if source is None else _statistics(feature, cells, source)
-        fields.update({} if designs is None else _exceeded(rain, cells, length, designs[index]))
+        fields = {} if source is None else statistics_of(feature, cells, source)
+        fields.update({} if designs is None else exceedance_of(rain, cells, length, designs[index]))
         fields.update({} if rain.change_factor == 1 else {"rr_change": rain.change_factor})
-        if timed:
-            share = rain.local_share(cells, length) if len(feature.row) else np.zeros(0)
-            fields["rr_local"] = round(feature.mean(share), 2)
-        records.append(fields)
-    return _joined(features, Rows.of(records), out)
+        cautions: tuple[Caution, ...] = ()
+        if event and len(feature.row):
+            fields["rr_local"] = round(feature.mean(rain.local_share(cells, event[0])), 2)
+            cautions = Assessment(store, rain, cells, feature.share).whole(*event)
+        records.append({**fields, "rr_caution": joined(cautions), "rr_source": filed})
+        said += cautions
+    announce(one_of_each_kind(said))
+    return _joined(features, Rows.of(records).ending_with("rr_caution", "rr_source"), out)
+
+
+def _cut(text: str, size: int) -> str:
+    return (
+        text
+        if len(text.encode()) <= size
+        else text.encode()[: size - 3].decode(errors="ignore") + "…"
+    )
 
 
 def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
@@ -239,7 +151,9 @@ def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
     if any(row.get("rr_beyond") for row in added):
         message = tr("Features past the calibrated range have rr_beyond instead of a number.")
         warn(message, ExtrapolationWarning)
-    earlier = re.compile(r"rr_(mean|max|covered|beyond|change|local|t_yr|t_text|c\d+_\w+)")
+    earlier = re.compile(
+        r"rr_(mean|max|covered|beyond|change|local|caution|source|t_yr|t_text|c\d+_\w+)"
+    )
     kept = [index for index, name in enumerate(features.columns) if not earlier.fullmatch(name)]
     if len(kept) < len(features.columns):
         note(tr("The rr_ fields of an earlier overlay are left out."))
@@ -248,6 +162,8 @@ def _joined(features: Any, added: Rows, out: PathLike | None) -> Rows:
     if out is not None and Path(out).suffix.lower() == ".csv":
         table.save(out)
     elif out is not None:
+        if Path(out).suffix.lower() == ".shp":  # whose texts hold 254 bytes
+            rows = [[*row[:-2], *(_cut(text, 254) for text in row[-2:])] for row in rows]
         with staged_file(out) as scratch:
             backend().write_layer(
                 scratch,

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..atlas.algebra import Product, rain_products, write_into
+from ..atlas.algebra import Product, rain_products, source_of, write_into
 from ..atlas.points import PointRain
 from ..atlas.rain import DesignRain
 from ..atlas.store import Store
@@ -20,7 +20,7 @@ from ..files import PathLike, staged_files
 from ..gis.backend import Layer, backend
 from ..gis.rasters import overview
 from ..i18n import tr
-from ..messages import advance, recording, stage
+from ..messages import advance, stage
 from ..report.isohyets import isohyets
 from ..report.pdf import PdfAtlas, sources_text
 from ..report.styles import graded_style, isohyet_style, round_levels
@@ -75,9 +75,8 @@ def _write_tables(
     gauges = store.gauges()
     layer, used = gauges.to_layer(), gauges.used()
     Rows(layer.columns, list(layer.rows)).save(folder / "gauges.csv")
-    tables = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs).tables(
-        durations, periods
-    )
+    places = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs)
+    tables = places.tables(durations, periods)[0]
     rows = [
         [station, *row]
         for station, table in zip(gauges["station"][used], tables)
@@ -89,7 +88,7 @@ def _write_tables(
 def _write_maps(
     store: Store, pdf: PdfAtlas, maps: list[tuple[Product, list[float]]], folder: Path
 ) -> None:
-    columns = ["map", "duration_min", "return_period_yr", "value", "unit", "label"]
+    columns = ["map", "duration_min", "return_period_yr", "value", "unit", "label", "source"]
     layer = Layer("isohyets", store.grid.crs, columns, [])
     for index, (product, levels) in enumerate(maps):
         advance(index / len(maps))
@@ -102,7 +101,14 @@ def _write_maps(
             float(str(product.tags["return_period_yr"])),
         ]
         layer.rows += [
-            [*head, line.value, product.unit, f"{line.value:g} {product.unit}"] for line in lines
+            [
+                *head,
+                line.value,
+                product.unit,
+                f"{line.value:g} {product.unit}",
+                source_of(store, product),
+            ]
+            for line in lines
         ]
         layer.geometries += [
             {"type": "LineString", "coordinates": line.points.tolist()} for line in lines
@@ -142,15 +148,12 @@ def publish(
         raise RainRasterError(
             tr("{path} would be replaced. Choose another folder.", path=Path(out, "gauges.csv"))
         )
-    with recording() as said:
-        products = [
-            replace(product, tags={**product.tags, "sources": sources_text(store, credit)})
-            for length in durations
-            for period in periods
-            for product in rain_products(
-                store, rain, length, period, depth=not intensity, bounds=True
-            )
-        ]
+    products = [
+        replace(product, tags={**product.tags, "sources": sources_text(store, credit)})
+        for length in durations
+        for period in periods
+        for product in rain_products(store, rain, length, period, depth=not intensity, bounds=True)
+    ]
     with staged_files(out) as scratch:
         with stage(0.0, 0.4, tr("Writing rasters")):
             levels = _write_rasters(store, products, scratch / "rasters", one_scale)
@@ -160,7 +163,7 @@ def publish(
             closing(PdfAtlas(scratch / "atlas.pdf", store, title, credit)) as pdf,
         ):
             _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
-            pdf.add_method(said.warnings)
+            pdf.add_method(caution for product in products for caution in product.cautions)
     return [
         Path(out) / name
         for name in (*names, *(f"rasters/{product.stem}.tif" for product in products))

@@ -18,8 +18,7 @@ from ..records.network import read_network
 from ..records.options import ReadOptions
 from ..records.series import Series
 from ..records.strays import find_strays, same_spots
-from ..report.page import Page
-from ..report.storm_sheet import reduction_figure
+from ..report.reduction_page import reduction_page
 from ..rows import Rows
 from ..storm.calibration import METHODS, align, fit_reduction, measure
 from ..storm.reduction import FORMAT_VERSION, FORMULAS
@@ -132,14 +131,8 @@ def calibrate_reduction(
         "curve": Rows.of([curve]),
         "durations": Rows(["duration_min", "storms", "decay_per_km"], list(by_duration)),
     }
-    page, path = Page(tr("Areal reduction")), Path(out).with_suffix(".json")
-    page.messages(record)
-    page.figure(
-        reduction_figure(measured, lambda area, length: FORMULAS[model](area, length, a, b)),
-        tr("Areal reduction"),
-    )
-    for table in tables.values():
-        page.rows(table)
+    page = reduction_page(record, measured, lambda area, d: FORMULAS[model](area, d, a, b), tables)
+    path = Path(out).with_suffix(".json")
     with staged_files(path.parent) as scratch:
         (scratch / path.name).write_text(
             json.dumps({"format_version": FORMAT_VERSION, **curve}, indent=1), encoding="utf-8"

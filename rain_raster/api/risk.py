@@ -8,31 +8,43 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..atlas.algebra import Product, is_tiff, provenance, rain_products, titled, write_into
-from ..atlas.cells import Cells
+from ..atlas.algebra import (
+    Product,
+    is_tiff,
+    rain_products,
+    source_of,
+    write_into,
+)
+from ..atlas.assessment import Assessment
 from ..atlas.points import PointRain
 from ..atlas.rain import DesignRain
 from ..atlas.risk import (
+    RISK_YR,
     Classes,
-    chance_within,
-    mark,
     return_period_for,
     return_period_of,
     spell_period,
 )
+from ..atlas.risk_maps import (
+    check_storm,
+    hazard_product,
+    period_products,
+    raster_values,
+)
 from ..atlas.store import Store, protect
+from ..cautions import announce, joined
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike, staged_files
 from ..geostat.choice import VariogramChoice
 from ..gis.backend import Layer, backend
 from ..gis.crs import LONLAT
-from ..gis.rasters import open_raster, sample
 from ..i18n import tr
+from ..idf.curve import period_cautions
 from ..messages import some, stage, warn
 from ..overwriting import keeping_inputs
 from ..records.columns import value_column
@@ -44,98 +56,13 @@ from ..rows import Rows
 from ..units import (
     Duration,
     check_range,
-    duration_label,
     parse_duration,
-    read_duration,
 )
 from .atlas import Atlas, store_of
 from .krige import krige
 
-_PERIOD_LEVELS = (5, 10, 25, 50, 100)
 _THROUGH_THE_READINGS = VariogramChoice("exponential", "none", nugget=0.0)
 _OPTIONAL_FILES = ("return_period.tif", "depth.tif", "probability.tif", "hazard.tif")
-
-
-def raster_values(store: Store, path: PathLike) -> Callable[[Cells], Array]:
-    """Return what reads any raster at the atlas's cells."""
-
-    def read(cells: Cells) -> Array:
-        with open_raster(path) as raster:
-            return sample(raster, cells["x"], cells["y"], store.grid.crs)
-
-    return read
-
-
-def _period_products(
-    store: Store,
-    rain: DesignRain,
-    duration: Duration,
-    depth: Callable[[Cells], Any],
-    what: str,
-    life_yr: float | None,
-) -> tuple[list[Product], Callable[[Cells], Array]]:
-    """Return the rasters of a depth's return period, and what computes it without limits."""
-    rain.check(duration)
-    limits = low, high = rain.calibrated_periods(duration)
-    words = {"what": what, "duration": duration_label(duration)}
-    tags = {**provenance(store, rain, duration), "rain": what, "calibrated_yr": f"{low:g} {high:g}"}
-    levels = [
-        low / 2,
-        low * 1.000001,
-        *(t for t in _PERIOD_LEVELS if low < t < high),
-        high * 0.9999996,
-        high,
-    ]
-    labels = [
-        tr("more often than {years:g} years", years=low),
-        tr("in the calibrated range"),
-        tr("rarer than {years:g} years", years=high),
-    ]
-
-    def period(cells: Cells) -> Array:
-        return cells.derived(
-            "return_period", lambda: return_period_of(rain, cells, duration, depth(cells))
-        )
-
-    def held(cells: Cells) -> Array:
-        return np.clip(period(cells), low, high)
-
-    title = titled(tr("Return period of {what} in {duration} (years)", **words), rain)
-    products = [
-        Product(
-            "return_period",
-            title,
-            "return_period",
-            tr("years"),
-            held,
-            {**tags, "levels": json.dumps(levels)},
-        ),
-        Product(
-            "range",
-            tr("Where that return period is only a limit"),
-            "hazard",
-            "flags",
-            lambda c: mark(period(c), limits),
-            {**tags, "classes": json.dumps(labels)},
-        ),
-    ]
-    if life_yr is not None:
-        chance_within(2.0, life_yr)
-        title = titled(
-            tr("Chance of {what} in {duration} within {life:g} years (%)", life=life_yr, **words),
-            rain,
-        )
-        products.append(
-            Product(
-                "probability",
-                title,
-                "probability",
-                "%",
-                lambda c: 100 * chance_within(rain.annual(held(c)), life_yr),
-                {**tags, "life_yr": f"{life_yr:g}"},
-            )
-        )
-    return products, period
 
 
 def _readings(
@@ -181,52 +108,35 @@ def _readings(
         )
     periods = return_period_of(rain, cells, duration, depth)
     limits = rain.calibrated_periods(duration)
+    said = Assessment(store, rain, cells).each(duration, RISK_YR)
+    source = {"duration_min": duration, "method": rain.method(duration), **store.provenance()}
     rows = [
-        [*row, *spell_period(period, limits), rain.change_factor]
-        for row, period in zip(cleaned.rows, periods.tolist())
+        [*row, *spell_period(period, limits), rain.change_factor, *source.values(), joined(own)]
+        for row, period, own in zip(cleaned.rows, periods.tolist(), said)
     ]
     return Rows(
-        [*cleaned.columns, "return_period_yr", "return_period", "change_factor"], list(rows)
-    )
-
-
-def _check_storm(path: PathLike, duration: Duration) -> None:
-    """Hold a storm's raster to the unit and the duration that it says it has."""
-    with open_raster(path) as raster:
-        unit, own = raster.tags.get("unit") or "mm", raster.tags.get("duration_min")
-    if unit != "mm":
-        raise RainRasterError(
-            tr("{path} is in {unit}. Give the storm's depth in mm.", path=path, unit=unit)
-        )
-    if (stated := own and read_duration(own)) and stated != duration:
-        warn(
-            tr(
-                "{path} is the rain of {own}, but is judged as that of {duration}.",
-                path=path,
-                own=duration_label(stated),
-                duration=duration_label(duration),
-            )
-        )
-
-
-def _hazard(main: Product, values: Callable[[Cells], Array], classes: Classes) -> Product:
-    tags = {key: value for key, value in main.tags.items() if key != "levels"}
-    tags["classes"] = json.dumps(classes.labels(main.unit))
-    return Product(
-        "hazard",
-        tr("Classes: {title}", title=main.title),
-        "hazard",
-        "class",
-        lambda cells: classes.of(values(cells)),
-        tags,
+        [
+            *cleaned.columns,
+            "return_period_yr",
+            "return_period",
+            "change_factor",
+            *source,
+            "cautions",
+        ],
+        list(rows),
     )
 
 
 def _polygons(store: Store, hazard: Product, raster: Path) -> None:
     labels, regions = json.loads(str(hazard.tags["classes"])), backend().polygonise(raster)
-    rows = [[number, labels[number - 1], hazard.title] for _, number in regions]
+    filed = [hazard.title, source_of(store, hazard), joined(hazard.cautions)]
+    rows = [[number, labels[number - 1], *filed] for _, number in regions]
     layer = Layer(
-        "hazard", store.grid.crs, ["class", "label", "title"], rows, [shape for shape, _ in regions]
+        "hazard",
+        store.grid.crs,
+        ["class", "label", "title", "source", "cautions"],
+        rows,
+        [shape for shape, _ in regions],
     )
     backend().write_layer(raster.with_suffix(".gpkg").with_stem(f"{raster.stem}_polygons"), layer)
     raster.with_name(f"{raster.stem}_polygons.qml").write_text(
@@ -308,13 +218,13 @@ def map_risk(
             with stage(0.0, 0.5):
                 table = _readings(store, rain, length, readings, value, read, storm)
         if storm is not None:
-            _check_storm(storm, length)
-            products, values = _period_products(
+            check_storm(storm, length)
+            products, values = period_products(
                 store, rain, length, raster_values(store, storm), tr("the observed storm"), life_yr
             )
         elif depth_mm is not None:
             check_range(tr("The depth in mm"), depth_mm, 0.1, 5000)
-            products, values = _period_products(
+            products, values = period_products(
                 store, rain, length, lambda _: depth_mm, f"{depth_mm:g} mm", life_yr
             )
         else:
@@ -330,8 +240,8 @@ def map_risk(
                 design.compute,
             )
         if grouping is not None:
-            products.append(_hazard(products[0], values, grouping))
+            products.append(hazard_product(products[0], values, grouping))
             for threshold in classes if products[0].stem == "return_period" else ():
-                rain.check(length, rain.period(threshold))
+                announce(period_cautions(rain.period(threshold), *rain.calibrated_periods(length)))
         with stage(0.5 * (table is not None), 1.0, tr("Writing rasters")):
             return _write(store, products, table, Path(out))

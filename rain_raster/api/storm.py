@@ -5,20 +5,19 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..atlas.cells import Cells
-from ..atlas.footprints import WHOLLY, Footprint, lay_on
+from ..atlas.footprints import Footprint, lay_on
 from ..atlas.rain import DesignRain
 from ..atlas.risk import return_period_for
-from ..atlas.store import Store
-from ..errors import ExtrapolationWarning, RainRasterError
+from ..cautions import announce, one_of_each_kind
+from ..errors import RainRasterError
 from ..files import PathLike, distinct
 from ..gis.shapes import located_layer
 from ..i18n import tr
-from ..messages import advance, note, recording, some, stage, warn
+from ..messages import advance, note, some, stage, warn
 from ..pmp.factors import METHODS
 from ..records.attributes import feature_names, numbers_of
 from ..records.network import read_network
@@ -29,7 +28,6 @@ from ..storm import exports, patterns
 from ..storm.design import NoRain, Recipe, Storm
 from ..storm.reduction import choose_reduction
 from ..units import (
-    DAY,
     Duration,
     check_choice,
     check_range,
@@ -42,16 +40,14 @@ _MOST_SHEETS = 100
 _TO_KM = {"m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
 _TO_M = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _START = datetime.datetime(2000, 1, 1)
-_Basin = tuple[Storm, tuple[Footprint, Cells], Duration, dict[str, str]]
+_Basin = tuple[Storm, tuple[Footprint, Cells], Duration, str]
 
 
 class Storms:
     """The design storms of some basins: a sequence of `Storm`, with their exports."""
 
-    def __init__(
-        self, store: Store, recipe: Recipe, basins: list[_Basin], warnings: list[str]
-    ) -> None:
-        self._store, self._recipe, self._basins, self._warnings = store, recipe, basins, warnings
+    def __init__(self, recipe: Recipe, basins: list[_Basin]) -> None:
+        self._recipe, self._basins = recipe, basins
 
     def __len__(self) -> int:
         return len(self._basins)
@@ -64,24 +60,7 @@ class Storms:
 
     def summary(self) -> Rows:
         """Return a row a basin, with each factor of its depth."""
-        rain = self._recipe.rain
-        return Rows.of(
-            [
-                {
-                    **{
-                        key: value
-                        for key, value in asdict(storm).items()
-                        if key not in ("edges_min", "steps_mm")
-                    },
-                    "peak_mm_h": float(storm.intensity_mm_h.max()),
-                    "event": facts["event"],
-                    "method": rain.method(duration, cells),
-                    "change_factor": rain.change_factor,
-                    "local_share": round(basin.mean(rain.local_share(cells, duration)), 2),
-                }
-                for storm, (basin, cells), duration, facts in self._basins
-            ]
-        )
+        return exports.summary(list(self))
 
     def hms_table(self, start: datetime.datetime = _START) -> Rows:
         """Return the depths to paste into HEC-HMS, stamped at the end of each step."""
@@ -93,8 +72,7 @@ class Storms:
 
     def save_sheet(self, path: PathLike) -> Path:
         """Write a calculation sheet in HTML, which prints on one page a basin."""
-        from ..report.page import Page
-        from ..report.storm_sheet import add_sheet
+        from ..report.storm_sheet import storm_sheets
 
         if len(self) > _MOST_SHEETS:
             raise RainRasterError(
@@ -104,14 +82,7 @@ class Storms:
                     most=_MOST_SHEETS,
                 )
             )
-        page = Page(tr("Design storm: {name}", name=self[0].name), sheet=True)
-        for index, basin in enumerate(self._basins):
-            advance(index / len(self))
-            if index:
-                page.heading(tr("Design storm: {name}", name=basin[0].name), 1)
-            add_sheet(page, self._store, self._recipe, *basin)
-            page.items(self._warnings, warning=True)
-        return page.save(path)
+        return storm_sheets(self._recipe, self._basins).save(path)
 
 
 def _event(
@@ -185,22 +156,7 @@ def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
         raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
     if failed:
         warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
-    if partly := [f"{s.name} ({1 - s.covered:.1%})" for s in storms if s.covered < WHOLLY]:
-        warn(
-            tr(
-                "Partly outside the zone or the atlas, by the share shown: {basins}. The depth is "
-                "the mean of the part inside.",
-                basins=some(partly),
-            )
-        )
-    if doubtful := [f"{s.name} ({s.extrapolated:.0%})" for s in storms if s.extrapolated > 0.05]:
-        warn(
-            tr(
-                "Partly far from the gauges or above them, by the share shown: {basins}.",
-                basins=some(doubtful),
-            ),
-            ExtrapolationWarning,
-        )
+    announce(one_of_each_kind(caution for storm in storms for caution in storm.cautions))
 
 
 def design_storms(
@@ -215,7 +171,7 @@ def design_storms(
     life_yr: float | None = None,
     pmp: str | None = None,
     step_min: float | None = None,
-    pattern: str = "instantaneous",
+    pattern: str = "alternating",
     peak: float = 0.5,
     reduction: PathLike | float = "none",
     name_field: str | None = None,
@@ -238,7 +194,7 @@ def design_storms(
     return_period_yr, risk, life_yr, pmp
         A return period; or a chance from 0 to 1 within a design life; or a PMP method.
     pattern, peak
-        instantaneous, instantaneous-rescaled, alternating, triangular or rectangular, with the
+        alternating, instantaneous, instantaneous-rescaled, triangular or rectangular, with the
         share of the storm before its peak. Or pilgrim or huff, from the sub-daily ``record``.
     quartile, probability
         Huff's quartile, the commonest if left out, and the probability of his curve.
@@ -257,7 +213,9 @@ def design_storms(
     )
     series = _record(record, pattern, read)
     recipe = Recipe(
+        store,
         rain,
+        event,
         period,
         pmp,
         choose_reduction(reduction),
@@ -269,38 +227,19 @@ def design_storms(
         quartile,
         probability,
     )
-    peaked = pattern not in ("rectangular", *patterns.FROM_RECORD)
-    shape = tr("{pattern}, peak at {peak:g}", pattern=pattern, peak=peak) if peaked else pattern
     with stage(0.0, 0.5, tr("Averaging over the basins")):
         places = lay_on(store, layer)
     found: list[_Basin] = []
     failed: list[str] = []
-    with recording() as said:
-        for name, place, (length, origin) in zip(
-            distinct(feature_names(layer, name_field)), places, durations
-        ):
-            advance(0.5 + 0.5 * (len(found) + len(failed)) / len(places))
-            try:
-                found.append(
-                    (
-                        recipe.storm(name, *place, length),
-                        place,
-                        length,
-                        {"event": event, "pattern": shape, "duration": origin},
-                    )
-                )
-            except NoRain as reason:
-                failed.append(f"{name} ({reason})")
-        if durations[0][0] == DAY and not (pmp or rain.daily.sliding):
-            warn(
-                tr(
-                    "'day' is the fixed-hour daily reading. A 24-hour storm holds about "
-                    "{share:.0%} "
-                    "more: for that, ask for 24h.",
-                    share=rain.daily.fixed_hour_factor - 1,
-                )
-            )
-        _warn_of([basin[0] for basin in found], failed)
+    for name, place, (length, origin) in zip(
+        distinct(feature_names(layer, name_field)), places, durations
+    ):
+        advance(0.5 + 0.5 * (len(found) + len(failed)) / len(places))
+        try:
+            found.append((recipe.storm(name, *place, length), place, length, origin))
+        except NoRain as reason:
+            failed.append(f"{name} ({reason})")
+    _warn_of([basin[0] for basin in found], failed)
     shown = found[0][1][1] if len(found) == 1 else None
     note(tr("Method: {method}.", method=rain.method(found[0][2], shown)))
-    return Storms(store, recipe, found, said.warnings)
+    return Storms(recipe, found)

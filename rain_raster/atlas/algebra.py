@@ -12,6 +12,7 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, announce, joined
 from ..errors import RainRasterError
 from ..files import PathLike, staged_files
 from ..gis.backend import Band
@@ -21,6 +22,7 @@ from ..i18n import tr
 from ..messages import advance, note, stage
 from ..parallel import map_ordered
 from ..units import Duration, duration_label, duration_slug, minutes, parse_duration
+from .assessment import Assessment
 from .cells import Cells
 from .rain import DesignRain
 from .store import Store, protect
@@ -38,17 +40,23 @@ class Product:
     unit: str
     compute: Callable[[Cells], Array]
     tags: dict[str, object] = field(default_factory=dict)
+    cautions: tuple[Caution, ...] = ()
 
 
 def provenance(store: Store, rain: DesignRain, duration: Duration) -> dict[str, object]:
     """Return the tags that explain where a raster came from."""
     return {
-        "atlas": store.folder.name,
+        **store.provenance(),
         "duration_min": duration if isinstance(duration, str) else f"{duration:g}",
         "method": rain.method(duration),
         "change_factor": f"{rain.change_factor:g}",
         "series": "partial-duration" if rain.partial else "annual-maximum",
     }
+
+
+def source_of(store: Store, product: Product) -> str:
+    """Say in one line what a product shows, by which method and from which atlas."""
+    return f"{product.title}. {product.tags['method']}. {store.citation()}"
 
 
 def titled(title: str, rain: DesignRain) -> str:
@@ -64,7 +72,7 @@ def rain_products(
     store: Store, rain: DesignRain, duration: Duration, period: float, *, depth: bool, bounds: bool
 ) -> list[Product]:
     """Return the raster of a design intensity or depth, then those of its bounds if asked."""
-    rain.check(duration, period)
+    cautions = Assessment.of_atlas(store, rain).whole(duration, period)
     kind, unit, scale = (
         ("depth", "mm", 1.0) if depth else ("intensity", "mm/h", 60 / minutes(duration))
     )
@@ -84,7 +92,15 @@ def rain_products(
         return scale * both.reshape(2, -1)[row]
 
     products = [
-        Product(stem, title, kind, unit, lambda c: scale * rain.depth(c, duration, period), tags)
+        Product(
+            stem,
+            title,
+            kind,
+            unit,
+            lambda c: scale * rain.depth(c, duration, period),
+            tags,
+            cautions,
+        )
     ]
     if bounds:
         for row, side, text in (
@@ -99,6 +115,7 @@ def rain_products(
                     unit,
                     partial(bound, row),
                     {**tags, "bound": side},
+                    cautions,
                 )
             )
     return products
@@ -107,7 +124,7 @@ def rain_products(
 def pmp_product(store: Store, rain: DesignRain, duration: Duration, method: str) -> Product:
     """Return the raster of a PMP."""
     store.pmp.factor(method, 1.0, 1.0)
-    rain.check_pmp(duration)
+    cautions = Assessment.of_atlas(store, rain).whole(duration, None, [method])
     name = "Hershfield" if method == "hershfield" else tr("synthetic")
     title = tr(
         "PMP in {duration}, {method} (mm)", duration=duration_label(minutes(duration)), method=name
@@ -116,19 +133,30 @@ def pmp_product(store: Store, rain: DesignRain, duration: Duration, method: str)
     tags.update({"envelope": store.pmp.whose()} if method == "hershfield" else {})
     stem = f"pmp_{method}_{duration_slug(duration)}"
     return Product(
-        stem, titled(title, rain), "pmp", "mm", lambda c: rain.pmp(c, duration, method), tags
+        stem,
+        titled(title, rain),
+        "pmp",
+        "mm",
+        lambda c: rain.pmp(c, duration, method),
+        tags,
+        cautions,
     )
 
 
-def _write(
+def write_tiles(
     store: Store, products: Sequence[Product], paths: Sequence[Path]
 ) -> list[tuple[float, float]]:
+    """Write a few products at once, and return each one's least and greatest value."""
+
     def compute(window: Window) -> list[Array]:
         cells = store.cells_in(window)
         return [p.compute(cells).astype(np.float32).reshape(window[2:]) for p in products]
 
     files = {
-        path: ([Band(p.title, p.unit)], {**p.tags, "title": p.title, "kind": p.kind})
+        path: (
+            [Band(p.title, p.unit)],
+            {**p.tags, "title": p.title, "kind": p.kind, "cautions": joined(p.cautions)},
+        )
         for path, p in zip(paths, products)
     }
     windows, (low, high) = store.grid.tiles(2 * TILE), np.full((2, len(products)), np.nan)
@@ -164,10 +192,11 @@ def write_into(
     for start in range(0, len(products), _FILES_AT_ONCE):
         stop = min(start + _FILES_AT_ONCE, len(products))
         with stage(start / len(products), stop / len(products)):
-            ranges += _write(store, products[start:stop], paths[start:stop])
+            ranges += write_tiles(store, products[start:stop], paths[start:stop])
     for product in products:
         duration = parse_duration(str(product.tags["duration_min"]))
         note(f"{duration_label(duration)}: {product.tags['method']}.")
+    announce(caution for product in products for caution in product.cautions)
     return ranges
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import json
+import datetime
+import uuid
 from collections import Counter
 from collections.abc import Generator
 from concurrent.futures import Executor
@@ -35,13 +36,15 @@ from ..messages import advance, recording, stage, warn
 from ..parallel import map_ordered
 from ..pmp.factors import SYNTHETIC_CV_RANGE
 from ..rows import Rows
-from ..surface.knots import KNOTS
+from ..surface.knots import KNOTS, WHOLE_DAY
 from ..surface.world import shipped_world
 from ..units import FIELDS
+from .archives import MAXIMA_FILE, write_arrays
 from .cells import Cells
 from .fields import fit_one
+from .finishing import finish
 from .lattice import Lattice
-from .manifest import MANIFEST, Extrapolation, Manifest, RasterRange
+from .manifest import Extrapolation, Manifest, RasterRange
 from .plan import Plan
 from .store import HELD, UNITS
 from .surface import Evidence, fit_growth, fit_surface, lay_out, say_what_it_rests_on, surface_facts
@@ -97,7 +100,7 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
             ),
         ),
         (
-            counts["low_pmp"],
+            0 if plan.facts.pmp.held else counts["low_pmp"],
             tr(
                 "The Hershfield PMP is below the 1,000-year daily depth in {share} of the cells: "
                 "its envelope does not suit them."
@@ -137,15 +140,15 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
 
 
 def _write_rasters(
-    plan: Plan, job: AtlasJob, folder: Path, executor: Executor | None
+    plan: Plan, job: AtlasJob, folder: Path, atlas_id: str, executor: Executor | None
 ) -> tuple[dict[str, RasterRange], Extrapolation]:
     absent = {"elevation": plan.dem is None, "annual_rain": plan.annual_rain is None}
     absent.update(dict.fromkeys(_ZONE_RASTERS, not plan.facts.transposed))
     names = [name for name in UNITS if not absent.get(name)]
-    files = {
-        folder / f"{n}.tif": ([Band(n, UNITS[n])], {"kind": n, "fit": plan.settings.fitting})
-        for n in names
-    }
+    tags = {"fit": plan.settings.fitting, "atlas_id": atlas_id, "date": datetime.date.today()}
+    if plan.facts.sample:
+        tags["cautions"] = tr("The sample is a demonstration, and no basis for a design.")
+    files = {folder / f"{n}.tif": ([Band(n, UNITS[n])], {"kind": n, **tags}) for n in names}
     counts: Counter[str] = Counter()
     ranges: dict[str, list[float]] = {}
     tiles = input_tiles(plan.grid, plan.boundary, plan.dem, plan.annual_rain)
@@ -193,10 +196,10 @@ def _shares_in_atlas(plan: Plan, lattice: Lattice, folder: Path) -> Array:
     return np.array([lattice.at("share", knot, *cells) for knot in range(len(KNOTS))])
 
 
-def _write_vectors(plan: Plan, folder: Path) -> None:
+def _write_vectors(plan: Plan, folder: Path, atlas_id: str) -> None:
     _transpose_to_gauges(plan, folder)
     if plan.maxima is not None:
-        plan.maxima.save(folder)
+        write_arrays(folder / MAXIMA_FILE, atlas_id, vars(plan.maxima))
         shortest, own = np.full(len(plan.gauges), np.nan), plan.maxima.duration_min
         np.fmin.at(shortest, plan.maxima.gauge, np.where(own > 0, own, 1440))
         plan.gauges.columns["shortest_min"] = shortest
@@ -210,6 +213,7 @@ def _write_vectors(plan: Plan, folder: Path) -> None:
 def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> None:
     """Write all of an atlas but its report into an empty folder."""
     fitted, world, surface = {}, shipped_world(), None
+    atlas_id = uuid.uuid4().hex[:12]
     with recording() as record:
         for index, name in enumerate(FIELDS):
             with stage(index * 0.08, (index + 1) * 0.08, tr("Fitting variograms")):
@@ -221,16 +225,17 @@ def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> N
             shape = fit_surface(plan, fitted, evidence, world) if plan.facts.kriged else None
         with stage(0.4, 0.41):
             growth = fit_growth(plan, fitted["mean_ln"], evidence, shape, world)
-        with stage(0.41, 0.93, tr("Kriging")):
+        with stage(0.41, 0.85, tr("Kriging")):
             job = AtlasJob.of(plan.grid, fitted, plan.facts)
-            rasters, extrapolation = _write_rasters(plan, job, folder, executor)
+            rasters, extrapolation = _write_rasters(plan, job, folder, atlas_id, executor)
         if shape is not None:
-            with stage(0.93, 1.0, tr("Kriging")):
+            with stage(0.85, 0.92, tr("Kriging")):
                 lattice = lay_out(plan, shape)
-            lattice.save(folder)
+            lattice.arrays["share"][WHOLE_DAY] = not plan.facts.level_variance
+            lattice.save(folder, atlas_id)
             surface = surface_facts(shape, _shares_in_atlas(plan, lattice, folder))
             say_what_it_rests_on(surface, evidence)
-    _write_vectors(plan, folder)
+    _write_vectors(plan, folder, atlas_id)
     manifest = Manifest(
         **{**vars(plan.facts), "growth": growth},
         software=f"Rain Raster {__version__}",
@@ -240,8 +245,9 @@ def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> N
         warnings=record.warnings,
         fields={name: field.describe() for name, field in fitted.items()},
         surface=surface,
+        id=atlas_id,
+        built=datetime.date.today().isoformat(),
+        review=None,
     )
-    text = json.dumps(
-        manifest.to_dict(), indent=1, ensure_ascii=False, allow_nan=False, default=int
-    )
-    (folder / MANIFEST).write_text(text, encoding="utf-8")
+    with stage(0.92, 1.0, tr("Checking the atlas against its gauges")):
+        finish(manifest, folder, fitted["mean_ln"].variances)

@@ -50,7 +50,7 @@ def fit_one(plan: Plan, name: str) -> FittedField:
         )
         return assume_field(points, _typical_variogram(name, points))
     fitted = fit_field(points, fit=settings.fitting, choice=choice, neighbours=settings.neighbours)
-    if fitted.chosen.variogram.partial_sill <= 1e-3 * fitted.chosen.variogram.sill:
+    if fitted.is_flat:
         warn(
             tr(
                 "{field}: the gauges show no spatial pattern, so the map is only their mean or "

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import math
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Array
-from ..gis.backend import unreadable
 from ..gis.grid import Grid
+from .archives import SHAPE_FILE, write_arrays
 
-SHAPE_FILE = "duration_shape.npz"
 _FINEST_M = 4000.0
 """A sixth of the shortest range of `surface.process`."""
 _MOST_NODES = 30_000
@@ -55,21 +53,7 @@ class Lattice:
             )
         return upper + (lower - upper) * down
 
-    def save(self, folder: Path) -> None:
-        """Write the file. It is not compressed, so that a click need not wait for it."""
+    def save(self, folder: Path, atlas_id: str) -> None:
+        """Write the file."""
         single = {name: values.astype(np.float32) for name, values in self.arrays.items()}
-        np.savez(folder / SHAPE_FILE, **single)  # type: ignore[arg-type]
-
-    @classmethod
-    def read(cls, folder: Path, grid: Grid) -> Lattice:
-        """Read the file."""
-        return cls(grid, read_arrays(folder / SHAPE_FILE))
-
-
-def read_arrays(path: Path) -> dict[str, Array]:
-    """Read a ``.npz`` file whole, so that it does not stay open."""
-    try:
-        with path.open("rb") as file, np.load(file) as arrays:
-            return dict(arrays)
-    except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-        raise unreadable(path, error) from error
+        write_arrays(folder / SHAPE_FILE, atlas_id, single)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -36,12 +37,60 @@ class ZoneFacts:
 
 
 @dataclass(frozen=True)
+class GaugeFault:
+    """A `records.faults.fault.Fault` of the gauge in a row of the table, or of its ``whole``."""
+
+    row: int
+    reason: str
+    sure: bool
+    high: bool
+    whole: bool
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something about one gauge that bears on the answers near it.
+
+    ``depths_mm`` are the gauge's and the map's, where the doubt is that they differ.
+    """
+
+    kind: str
+    station: str
+    x: float
+    y: float
+    reason: str = ""
+    duration_min: float = 1440.0
+    depths_mm: list[float] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Review:
+    """The finished atlas held against its gauges.
+
+    ``record_factors`` are those of `rain.PmpFloor`, and ``lon`` and ``lat`` the network's middle.
+    ``day_error`` is the mean relative error of the 10-year day at gauges left out in turn.
+    """
+
+    doubts: list[Doubt]
+    record_factors: list[list[float]]
+    lon: float
+    lat: float
+    station_years: float
+    day_error: float | None
+
+    def is_near(self, lon: float, lat: float) -> bool:
+        """Tell whether the network lies within about 300 km of a place."""
+        return math.hypot((lon - self.lon) * math.cos(math.radians(lat)), lat - self.lat) < 2.7
+
+
+@dataclass(frozen=True)
 class Facts:
     """What is known of an atlas before its rasters are made.
 
     ``sliding`` says that the fields describe the wettest 24 hours, not fixed-hour readings.
     ``level_variance`` is above 0 where no gauge has a daily record, and that had to be inferred.
-    ``growth`` is what ``auto`` stands for.
+    ``growth`` is what ``auto`` stands for. ``sample`` marks an atlas of the sample's data, and
+    ``language`` is that of its stored texts.
     """
 
     settings: AtlasSettings
@@ -55,6 +104,9 @@ class Facts:
     inputs: dict[str, str]
     input_warnings: list[str]
     notes: list[str]
+    faults: list[GaugeFault]
+    sample: bool
+    language: str
 
     @property
     def kriged(self) -> bool:
@@ -86,7 +138,11 @@ class Extrapolation:
 
 @dataclass(frozen=True)
 class Manifest(Facts):
-    """All of ``atlas.json``. ``fields`` holds `FittedField.describe` of each kriged field."""
+    """All of ``atlas.json``. ``fields`` holds `FittedField.describe` of each kriged field.
+
+    ``id`` is also in each of the atlas's files, and ``built`` is the date. Format 1 has neither,
+    nor a ``review``.
+    """
 
     software: str
     grid: Grid
@@ -95,6 +151,9 @@ class Manifest(Facts):
     warnings: list[str]
     fields: dict[str, dict[str, Any]]
     surface: SurfaceFacts | None
+    id: str
+    built: str
+    review: Review | None
 
     def facts(self) -> Facts:
         """Return the part that kriging again starts from."""
@@ -110,7 +169,7 @@ class Manifest(Facts):
         """Read the content of a file of any version up to ours."""
         for migrate in _MIGRATIONS[int(data["format_version"]) - 1 :]:
             data = migrate(data)
-        zone, growth, surface = data["zone"], data["growth"], data["surface"]
+        zone, growth, surface, review = (data[k] for k in ("zone", "growth", "surface", "review"))
         typed = {
             "settings": AtlasSettings.from_dict(data["settings"]),
             "bases": [curve_from_dict(base, MANIFEST) for base in data["bases"]],
@@ -122,6 +181,9 @@ class Manifest(Facts):
             "rasters": {name: RasterRange(**own) for name, own in data["rasters"].items()},
             "extrapolation": Extrapolation(**data["extrapolation"]),
             "surface": surface and SurfaceFacts(**surface),
+            "faults": [GaugeFault(**fault) for fault in data["faults"]],
+            "review": review
+            and Review(**{**review, "doubts": [Doubt(**doubt) for doubt in review["doubts"]]}),
         }
         return cls(**{**{entry.name: data[entry.name] for entry in fields(cls)}, **typed})
 
@@ -129,7 +191,15 @@ class Manifest(Facts):
 def _from_version_1(data: dict[str, Any]) -> dict[str, Any]:
     """Version 1 had no kriged surface, and its growth was lognormal unless asked otherwise."""
     settings = {**data["settings"], "growth": "lognormal"}
-    return {**data, "settings": settings, "level_variance": 0.0, "growth": None, "surface": None}
+    disclaimers = ("The sample is a demonstration", "El ejemplo es una demostración")
+    added: dict[str, Any] = {
+        **dict.fromkeys(("growth", "surface", "review")),
+        **dict.fromkeys(("id", "built", "language"), ""),
+        "level_variance": 0.0,
+        "faults": [],
+        "sample": any(text.startswith(disclaimers) for text in data["input_warnings"]),
+    }
+    return {**data, "settings": settings, **added}
 
 
 _MIGRATIONS = (_from_version_1,)

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Array
 from ..units import DAY, Duration
-from .lattice import read_arrays
 
 if TYPE_CHECKING:
     from ..records.series import Sample
-
-MAXIMA_FILE = "maxima.npz"
 
 
 @dataclass(frozen=True)
@@ -61,12 +57,3 @@ class Maxima:
     def of_trusted(self) -> Iterator[tuple[int, dict[Duration, tuple[Array, Array]]]]:
         """Yield each trusted gauge with its maxima."""
         return ((gauge, self.at(gauge)) for gauge in np.flatnonzero(self.trusted).tolist())
-
-    def save(self, folder: Path) -> None:
-        """Write the file."""
-        np.savez_compressed(folder / MAXIMA_FILE, **vars(self))
-
-    @classmethod
-    def read(cls, folder: Path) -> Maxima:
-        """Read the file."""
-        return cls(**read_arrays(folder / MAXIMA_FILE))

@@ -18,7 +18,7 @@ from ..gis.backend import Layer, backend
 from ..gis.crs import check_metric, choose_crs
 from ..gis.grid import Grid
 from ..gis.shapes import bounds_of, dissolved_rings
-from ..i18n import tr
+from ..i18n import language, tr
 from ..idf.curve import BaseCurve
 from ..messages import note, some, warn
 from ..pmp.factors import SYNTHETIC_CURVE, TUCUMAN_ENVELOPE, PmpModel
@@ -35,7 +35,7 @@ from ..surface.shape import infer_whole_day
 from ..surface.world import shipped_world
 from ..units import DAY, minutes
 from .gauges import FEWEST_TO_FIT, GaugeTable, project, tabulate
-from .manifest import Facts, ZoneFacts
+from .manifest import Facts, GaugeFault, ZoneFacts
 from .maxima import Maxima
 from .rain import design_rain, transposition_of
 from .screening import screen_network
@@ -131,6 +131,11 @@ def _pmp_model(settings: AtlasSettings, samples: dict[str, Array], sliding: bool
         on_mean,
         on_sd,
     )
+    if settings.envelope == "auto":
+        if np.count_nonzero(network.factor > 0) < 3:
+            return replace(model, owner="auto")
+        best, most = envelopes(network.mean_mm, network.factor)[0], float(np.nanmax(network.factor))
+        return replace(model, envelope=(best.phi_0, best.k), owner="auto", greatest_factor=most)
     if settings.envelope == "network":
         best = envelopes(network.mean_mm, network.factor)[0]
         return replace(model, envelope=(best.phi_0, best.k), owner="network")
@@ -140,9 +145,8 @@ def _pmp_model(settings: AtlasSettings, samples: dict[str, Array], sliding: bool
     if above.any():
         warn(
             tr(
-                "{count} gauges lie above the Hershfield envelope ({names}), so that PMP may be "
-                "too low here. Check their largest storms, then use --envelope network.",
-                count=int(above.sum()),
+                "The Hershfield envelope is exceeded at {names}, so that PMP may be too low here. "
+                "Check the largest storms, then use --envelope auto.",
                 names=some([name for name, over in zip(samples, above) if over], 4),
             )
         )
@@ -275,6 +279,13 @@ def make_plan(
         inputs={},
         input_warnings=[],
         notes=[],
+        faults=[
+            GaugeFault(row, fault.reason, fault.sure, fault.high, fault.years is None)
+            for row, verdict in enumerate(verdicts)
+            for fault in verdict.faults
+        ],
+        sample=False,
+        language=language(),
     )
     daily = design_rain(facts).daily  # which also refuses a growth curve that cannot be had
     if facts.transposed:

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, joined, worst_first
 from ..gis.crs import transform
 from ..gis.rasters import cell_index
 from ..i18n import tr
-from ..messages import warn
 from ..pmp.factors import METHODS
 from ..rows import Rows
 from ..units import Duration, minutes
+from .assessment import Assessment
 from .cells import Cells
 from .rain import DesignRain
 from .store import Store, explain_extrapolation
@@ -26,14 +27,20 @@ COLUMNS = ("duration_min", "return_period_yr", "intensity_mm_h", "depth_mm", "lo
 class PointRain:
     """The cells under some points."""
 
+    store: Store
     rain: DesignRain
     cells: Cells
+    xy: tuple[Array, Array]
 
     @classmethod
     def at(cls, store: Store, rain: DesignRain, x: Array, y: Array, crs: str) -> PointRain:
         """Find the cells under points in any CRS."""
-        position = store.grid.position(*transform(x, y, crs, store.grid.crs))
-        return cls(rain, store.cells_at(*map(cell_index, position)))
+        xy = transform(x, y, crs, store.grid.crs)
+        return cls(store, rain, store.cells_at(*map(cell_index, store.grid.position(*xy))), xy)
+
+    def place(self, index: int) -> tuple[float, float]:
+        """Return a point in the atlas's CRS."""
+        return float(self.xy[0][index]), float(self.xy[1][index])
 
     def remark(self, index: int, *, answered: bool) -> str:
         """Say why a point has no value, or that its value is extrapolated."""
@@ -51,30 +58,30 @@ class PointRain:
         names = [self.rain.method(duration, self.cells.take(np.array([i]))) for i in first]
         return [names[each] for each in kind]
 
-    def tables(self, durations: Sequence[Duration], periods: Sequence[float]) -> list[Rows]:
-        """Return a table for each point: `COLUMNS`, the PMP of each duration, and their origin."""
-        rain, cells = self.rain, self.cells
+    def tables(
+        self, durations: Sequence[Duration], periods: Sequence[float]
+    ) -> tuple[list[Rows], tuple[Caution, ...]]:
+        """Return a table for each point, and all the cautions in them.
+
+        A row has `COLUMNS`, the PMP of its duration, and then where it came from.
+        """
+        rain, cells, source = self.rain, self.cells, self.store.provenance()
         pmp_columns = [f"pmp_{method}_mm" for method in METHODS]
-        columns = [*COLUMNS, *pmp_columns, "method", "remark", "local_share"]
+        columns = [*COLUMNS, *pmp_columns, "method", "remark", "local_share", "cautions", *source]
         tables = [Rows(columns, []) for _ in range(len(cells))]
+        assessment = Assessment(self.store, rain, cells)
+        texts: dict[tuple[Caution, ...], str] = {}
         for duration in durations:
-            for period in periods:
-                rain.check(duration, period)
+            rain.check(duration)
             pmp = np.array([rain.pmp(cells, duration, method) for method in METHODS]).T.tolist()
             share = rain.local_share(cells, duration)
             remarks = [self.remark(i, answered=known) for i, known in enumerate(np.isfinite(share))]
             origins = list(zip(self._methods(duration, share), remarks, share.round(2).tolist()))
             for period in periods:
                 depths = rain.bounded_depth(cells, duration, period).T.tolist()
-                for table, depth, most, origin in zip(tables, depths, pmp, origins):
-                    if depth[0] > min(most):
-                        warn(
-                            tr(
-                                "The {period:g}-year depth exceeds a PMP. The two come from "
-                                "different models, so neither is a safe limit here.",
-                                period=period,
-                            )
-                        )
-                    intensity = depth[0] * 60 / minutes(duration)
-                    table.values.append([duration, period, intensity, *depth, *most, *origin])
-        return tables
+                said = assessment.each(duration, period, METHODS)
+                for table, depth, most, origin, own in zip(tables, depths, pmp, origins, said):
+                    head = [duration, period, depth[0] * 60 / minutes(duration), *depth, *most]
+                    text = texts.get(own) or texts.setdefault(own, joined(own))
+                    table.values.append([*head, *origin, text, *source.values()])
+        return tables, worst_first(caution for own in texts for caution in own)

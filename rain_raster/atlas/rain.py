@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution
 from ..errors import RainRasterError
 from ..frequency.growth import GrowthCurve, annual_period, partial_period
 from ..i18n import tr
 from ..limits import MAX_RETURN_PERIOD_YR, MIN_PARTIAL_PERIOD_YR
-from ..surface.knots import KNOTS, WHOLE_DAY
+from ..pmp.factors import RARE_YR
+from ..surface.knots import KNOTS, LN_KNOTS, WHOLE_DAY
 from ..units import (
     DAY,
     Duration,
@@ -39,6 +43,19 @@ RETURN_PERIODS_YR = (2.0, 5.0, 10.0, 25.0, 50.0, 100.0)
 
 
 @dataclass(frozen=True)
+class PmpFloor:
+    """What no PMP may lie below, besides the 1,000-year depth.
+
+    Each of ``factors`` is a duration, and the greatest ratio there of a sound record to the
+    1,000-year depth of ``rain`` at its gauge. Every cell is given that ratio, so the storm is
+    transposed. A longer PMP holds at least that depth, and a shorter one its share of it.
+    """
+
+    rain: DesignRain
+    factors: list[list[float]]
+
+
+@dataclass(frozen=True)
 class DesignRain:
     """An atlas's rain model, with what a user may ask of any.
 
@@ -50,6 +67,7 @@ class DesignRain:
     model: RainModel
     change_factor: float = 1.0
     partial: bool = False
+    floor: PmpFloor | None = None
 
     def model_of(self, duration: Duration) -> RainModel:
         """Return the model that gives a duration."""
@@ -91,22 +109,63 @@ class DesignRain:
         )
         return np.array([depth, depth / factor, depth * factor])
 
-    def depth_curves(
-        self, cells: Cells, durations_min: Array, return_period_yr: float | None
-    ) -> Array:
-        """Return each cell's depth by duration, a row a duration, but for a factor.
+    def depth_curves(self, cells: Cells, durations_min: Array, event: float | str) -> Array:
+        """Return each cell's depth within a storm, a row a duration.
 
-        Without a return period, the curve is the PMP's.
+        The ``event`` is a return period or a PMP method.
         """
-        period = None if return_period_yr is None else self.annual(return_period_yr)
-        return np.exp(self.model.ln_curves(cells, durations_min, period))
+        if not isinstance(event, str):
+            curves = self.model.ln_curves(cells, durations_min, self.annual(event))
+            return self.change_factor * np.exp(curves)
+        rows = self.pmp(cells, 1440.0, event) * np.exp(
+            self.model.ln_curves(cells, durations_min, None)
+        )
+        if self.floor is None:
+            return rows
+        rare = [np.exp(r.model.ln_curves(cells, durations_min, RARE_YR)) for r in self._rare_models]
+        return np.maximum(rows, self._floor(cells, durations_min[:, None], np.max(rare, axis=0)))
+
+    def rare_depth(self, cells: Cells, duration_min: float) -> Array:
+        """Return the 1,000-year depth in today's climate. 24 hours have one outside a zone too."""
+
+        def compute() -> Array:
+            found = self.model.ln_depth(cells, duration_min, RARE_YR)
+            if duration_min == 1440:
+                found = np.fmax(found, self.daily.ln_depth(cells, duration_min, RARE_YR))
+            return np.exp(found)
+
+        return cells.kept(("rare", duration_min, id(self.model)), compute)
+
+    @property
+    def _rare_models(self) -> list[DesignRain]:
+        return (
+            [self]
+            if self.floor is None or self.floor.rain.model is self.model
+            else [self, self.floor.rain]
+        )
+
+    def _floor(self, cells: Cells, duration_min: Any, rare: Array) -> Array:
+        """Return the least PMP: the 1,000-year depth, and the records carried to these cells."""
+        for length, factor in self.floor.factors if self.floor else ():
+            record = factor * self._rare_models[-1].rare_depth(cells, length)
+            rare = np.fmax(rare, record * np.minimum(duration_min / length, 1))
+        return self.change_factor * rare
 
     def pmp(self, cells: Cells, duration: Duration, method: str) -> Array:
         """Return the PMP in mm. Other durations than 24 hours take the model's ratios."""
-        whole_day = cells[f"pmp_{method}"] * self.change_factor
-        if minutes(duration) == 1440:
-            return whole_day
-        return whole_day * np.exp(self.model.ln_pmp_ratio(cells, minutes(duration)))
+        length, found = minutes(duration), cells[f"pmp_{method}"] * self.change_factor
+        if length != 1440:
+            found = self.pmp(cells, 1440.0, method) * np.exp(self.model.ln_pmp_ratio(cells, length))
+        if self.floor is None:
+            return found
+        rare = np.max([rain.rare_depth(cells, length) for rain in self._rare_models], axis=0)
+        return np.maximum(found, self._floor(cells, length, rare))
+
+    def growth_of(self, duration: Duration) -> GrowthCurve:
+        """Return the growth curve of a duration, or of the knot nearest to it."""
+        if not isinstance(self.model, KrigedRain):
+            return self.daily.growth
+        return self.model.growth[int(np.argmin(np.abs(LN_KNOTS - math.log(minutes(duration)))))]
 
     def local_share(self, cells: Cells, duration: Duration) -> Array:
         """Return how much of the answer rests on local gauges of that duration, from 0 to 1."""
@@ -118,17 +177,25 @@ class DesignRain:
         low, high = self.model_of(duration).calibrated_periods()
         return (min(low, 1.0) if self.partial else low), high
 
-    def check(self, duration: Duration, return_period_yr: float | None = None) -> None:
-        """Warn of extrapolation and of stand-in methods, and refuse what cannot be given."""
-        period = return_period_yr
-        if period is not None and self.partial:  # frequent storms are what this series is for
-            period = max(period, self.model_of(duration).calibrated_periods()[0])
-        self.model_of(duration).check(duration, period)
+    def _checked_period(self, model: RainModel, period: float | None) -> float | None:
+        """Frequent storms are what the partial-duration series is for, and no extrapolation."""
+        return max(period, model.calibrated_periods()[0]) if period and self.partial else period
 
-    def check_pmp(self, duration: Duration) -> None:
-        """Like `check`, for the PMP."""
-        if minutes(duration) != 1440:
-            self.check(duration)
+    def check(self, duration: Duration) -> None:
+        """Refuse a duration that no cell can give."""
+        self.model_of(duration).check(duration, None)
+
+    def cautions(
+        self, cells: Cells, duration: Duration, period: float | None
+    ) -> Iterator[tuple[Caution, Array]]:
+        """Yield the cautions of the method and its range, each with the cells where it holds."""
+        self.check(duration)
+        whole = self.model_of(duration)
+        everywhere = [(whole, np.ones(len(cells), bool))]
+        for model, where in whole.parts(cells) if isinstance(whole, WithFallback) else everywhere:
+            with suppress(RainRasterError):
+                said = model.check(duration, self._checked_period(model, period))
+                yield from ((caution, where) for caution in said)
 
     def failure(self, cells: Cells, index: int) -> str:
         """Say why a cell has no answer."""
@@ -184,7 +251,11 @@ def design_rain(
     """Return the model that an atlas's facts describe."""
     chosen, settings = _growth(facts, growth), facts.settings
     daily = DailyRain(
-        facts.sliding, settings.fixed_hour_factor, chosen.curves[WHOLE_DAY], chosen.map_variance
+        facts.sliding,
+        settings.fixed_hour_factor,
+        chosen.curves[WHOLE_DAY],
+        chosen.map_variance,
+        facts.level_variance > 0,
     )
     if surface is not None:
         return DesignRain(

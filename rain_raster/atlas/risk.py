@@ -17,6 +17,8 @@ from ..units import Duration, check_range, check_return_period
 from .cells import Cells
 from .rain import DesignRain
 
+RISK_YR = 100.0
+"""A map of return periods carries the cautions of this one."""
 _HALVINGS = 10
 _SLACK = 1e-4
 """A depth stored as float32 gives its return period back to about this share."""

@@ -87,7 +87,8 @@ def _check_names(gauges: list[Gauge], screening: Screening) -> None:
     if unknown := sorted({*screening.keep, *screening.drop} - names - years):
         raise RainRasterError(
             tr(
-                "There is no gauge, or gauge:year, called {names}. Check the names to keep and drop.",
+                "There is no gauge, or gauge:year, called {names}. Check the names to keep and "
+                "drop.",
                 names=some(unknown),
             )
         )

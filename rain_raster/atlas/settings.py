@@ -30,7 +30,7 @@ class AtlasSettings:
     tolerances: Tolerances = field(default_factory=Tolerances)
     transposition: str | None = None
     fixed_hour_factor: float = FIXED_HOUR_FACTOR
-    envelope: str | tuple[float, float] = "tucuman"
+    envelope: str | tuple[float, float] = "auto"
     synthetic_curve: tuple[float, float] | None = None
     pmp_corrections: bool = True
     growth: str = "auto"
@@ -46,7 +46,7 @@ class AtlasSettings:
         check_range(tr("The recording step"), self.recording_step_min or 1, 1, 720)
         check_range(tr("The fixed-hour factor"), self.fixed_hour_factor, 1, 1.5)
         if isinstance(self.envelope, str):
-            check_choice(tr("The envelope"), self.envelope, ("tucuman", "network"))
+            check_choice(tr("The envelope"), self.envelope, ("auto", "tucuman", "network"))
         else:
             check_range("φ₀", self.envelope[0], 1, 1e9)
             check_range("k", self.envelope[1], 0, 1)

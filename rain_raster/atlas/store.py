@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .. import __version__
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..files import PathLike, recover_folder
@@ -19,17 +22,21 @@ from ..gis.rasters import open_raster, read_cells, sample_of_cells
 from ..i18n import tr
 from ..idf.basefile import check_version, read_json
 from ..units import check_range
+from .archives import FILES, MAXIMA_FILE, SHAPE_FILE, SUMMARY_FILE, foreign, read_arrays
 from .cells import Cells
-from .lattice import SHAPE_FILE, Lattice
-from .manifest import FORMAT_VERSION, MANIFEST, Manifest
-from .maxima import MAXIMA_FILE, Maxima
-from .rain import DesignRain, design_rain
+from .lattice import Lattice
+from .manifest import FORMAT_VERSION, MANIFEST, Manifest, Review
+from .maxima import Maxima
+from .rain import DesignRain, PmpFloor, design_rain
 
 if TYPE_CHECKING:
     from .gauges import GaugeTable
 
 FAR, ABOVE, HELD = 1, 2, 4
 """The flags that ``extrapolation.tif`` sums."""
+
+_SAMPLED_CELLS = 2500
+_REGISTERED = ("station", "name", "verdict", "x", "y", "years", "mean_ln", "sd_ln")
 
 UNITS = {
     "mean": "mm",
@@ -57,8 +64,7 @@ _OTHER_FILES = (
     "boundary.gpkg",
     "transposed_gauges.csv",
     "report.html",
-    SHAPE_FILE,
-    MAXIMA_FILE,
+    *FILES,
 )
 
 
@@ -142,6 +148,7 @@ class Store:
                     path=folder,
                 )
             )
+        self._written_ns = (self.folder / MANIFEST).stat().st_mtime_ns
         self.content = read_json(self.folder / MANIFEST)
         check_version(self.folder / MANIFEST, self.content.get("format_version"), FORMAT_VERSION)
         try:
@@ -153,26 +160,99 @@ class Store:
             self.manifest.rasters,
             self.manifest.pmp,
         )
-        self._rains: dict[str | None, DesignRain] = {}
+        self._rains: dict[str, DesignRain] = {}
 
     def rain(
         self, growth: str | None = None, change_factor: float = 1.0, partial: bool = False
     ) -> DesignRain:
         """Return the design rain, under the atlas's own growth curve or another."""
         check_range(tr("The change factor"), change_factor, 0.2, 5)
+        rain = self._model(growth or self.manifest.settings.growth)
+        factors = self.manifest.review.record_factors if self.manifest.review else []
+        floor = PmpFloor(self._model("auto"), factors) if self.pmp.held else None
+        return replace(rain, change_factor=change_factor, partial=partial, floor=floor)
+
+    def _model(self, growth: str) -> DesignRain:
         if growth not in self._rains:
             self._rains[growth] = design_rain(self.manifest, self.manifest.surface, growth)
-        return replace(self._rains[growth], change_factor=change_factor, partial=partial)
+        return self._rains[growth]
+
+    def is_stale(self) -> bool:
+        """Tell whether the folder has been built again since it was opened."""
+        try:
+            return (self.folder / MANIFEST).stat().st_mtime_ns != self._written_ns
+        except OSError:
+            return False
+
+    def provenance(self) -> dict[str, str]:
+        """Return what names the source of an answer given today."""
+        return {
+            "atlas": self.folder.name,
+            "atlas_id": self.manifest.id,
+            "date": datetime.date.today().isoformat(),
+            "version": __version__,
+        }
+
+    def citation(self) -> str:
+        """Return that as a sentence."""
+        facts = self.provenance()
+        built = f" ({self.manifest.id}, {self.manifest.built})" if self.manifest.id else ""
+        return tr(
+            "Atlas: {atlas}. Computed on {date} by Rain Raster {version}.",
+            atlas=facts["atlas"] + built,
+            date=facts["date"],
+            version=facts["version"],
+        )
+
+    def _arrays(self, name: str) -> dict[str, Array]:
+        return read_arrays(self.folder / name, self.manifest.id)
 
     @cached_property
     def maxima(self) -> Maxima | None:
         """The gauges' annual maxima, which format 1 did not keep."""
         wanted = self.manifest.kriged or (self.folder / MAXIMA_FILE).exists()
-        return Maxima.read(self.folder) if wanted else None
+        return Maxima(**self._arrays(MAXIMA_FILE)) if wanted else None
 
     @cached_property
     def _lattice(self) -> Lattice:
-        return Lattice.read(self.folder, self.grid)
+        return Lattice(self.grid, self._arrays(SHAPE_FILE))
+
+    @cached_property
+    def review(self) -> Review:
+        """What the build found against the gauges. For format 1, it is found now."""
+        if self.manifest.review is not None:
+            return self.manifest.review
+        from .review import review  # loads scipy
+
+        return review(self)
+
+    @cached_property
+    def _summary(self) -> dict[str, Array]:
+        return self._arrays(SUMMARY_FILE) if self.manifest.review else self.summarise()
+
+    def summarise(self) -> dict[str, Array]:
+        """Return what `register` and `sample` hold, which is quicker to read than their sources."""
+        table, (row, col) = self._read_gauges(), sample_of_cells(self.path("mean_ln"), self.grid)
+        some = np.random.default_rng(0).permutation(len(row))[:_SAMPLED_CELLS]
+        cells = self.cells_at(row[some], col[some])
+        return {
+            **{key: np.array(table[key].tolist()) for key in _REGISTERED},
+            "cell_row": row[some],
+            "cell_col": col[some],
+            **{f"cell_{name}": cells[name].astype(np.float32) for name in self.rasters},
+        }
+
+    @property
+    def register(self) -> Mapping[str, Array]:
+        """The main columns of `gauges`, without the wait for a GIS library."""
+        return self._summary
+
+    @cached_property
+    def sample(self) -> Cells:
+        """A random sample of the cells that have values."""
+        kept = self._summary
+        cells = self.cells_at(kept["cell_row"], kept["cell_col"])
+        return Cells(lambda name: kept[f"cell_{name}"] if f"cell_{name}" in kept else cells[name])
 
     def path(self, name: str) -> Path:
         """Return the file of one of the atlas's rasters."""
@@ -180,6 +260,15 @@ class Store:
 
     def gauges(self) -> GaugeTable:
         """Return every gauge that the build saw."""
+        table = self._read_gauges()
+        if self.manifest.review and not all(
+            np.array_equal(table[key], self.register[key], equal_nan=key == "mean_ln")
+            for key in ("station", "mean_ln")
+        ):
+            raise foreign(self.folder / "gauges.gpkg")
+        return table
+
+    def _read_gauges(self) -> GaugeTable:
         from .gauges import GaugeTable  # loads scipy, which a query does without
 
         return GaugeTable.from_layer(backend().read_layer(self.folder / "gauges.gpkg"))
@@ -209,11 +298,14 @@ class Store:
                         path=self.path(name),
                     )
                 )
-            return read_cells(raster, row, col) if window is None else raster.read(window)
-
-    def some_cells(self) -> tuple[Array, Array]:
-        """Return the rows and columns of an even sample of the cells that have values."""
-        return sample_of_cells(self.path("mean_ln"), self.grid)
+            values = read_cells(raster, row, col) if window is None else raster.read(window)
+            # Format 1 has no id, so there only values outside the raster's range give it away.
+            known = self.rasters[name]
+            if raster.tags.get("atlas_id", "") != self.manifest.id or (
+                not self.manifest.id and ((values < known.min) | (values > known.max)).any()
+            ):
+                raise foreign(self.path(name))
+            return values
 
     def cells_at(self, row: Array, col: Array) -> Cells:
         """Return scattered cells. Those off the grid are nodata."""

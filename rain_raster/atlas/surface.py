@@ -26,7 +26,6 @@ from .models.kriged import SurfaceFacts
 from .plan import Plan
 
 _LEAST_TO_MEASURE = 20
-_NOVEL_VARIANCE = 0.02
 _SAME_GAUGE_DEG = 0.01
 
 
@@ -146,6 +145,7 @@ def surface_facts(shape: ShapeFit, shares: Array) -> SurfaceFacts:
         counts,
         np.column_stack([shares.min(axis=1), shares.max(axis=1)]).round(3).tolist(),
         shape.novelty,
+        processes[60].held_out_error,
     )
 
 
@@ -180,7 +180,7 @@ def say_what_it_rests_on(facts: SurfaceFacts, evidence: Evidence) -> None:
         )
     if not any(facts.recorders[WHOLE_DAY + 1 :]):
         note(tr("Rain of 2 to 10 days comes from the world model. Daily series would give it."))
-    if facts.novelty > _NOVEL_VARIANCE and facts.shares[KNOTS.index(60)][0] < 0.5:
+    if facts.unfamiliar and facts.shares[KNOTS.index(60)][0] < 0.5:
         warn(
             tr(
                 "The world model has no recorders in a climate like this one, so its short storms "

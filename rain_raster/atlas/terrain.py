@@ -36,7 +36,8 @@ def heights_at(dem: PathLike, x: Array, y: Array, crs: str) -> Array:
         heights[~known] = heights[known][cKDTree(places[known]).query(places[~known])[1]]
         warn(
             tr(
-                "{path} has no height at {count} gauges. Each takes that of its nearest neighbour.",
+                "{path} has no height at some gauges ({count}). Each takes that of its nearest "
+                "neighbour.",
                 path=dem,
                 count=int((~known).sum()),
             )

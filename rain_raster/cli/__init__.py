@@ -22,9 +22,9 @@ def _show(outcome: Outcome) -> None:
     for line in outcome.lines:
         print(line)
     for path in outcome.files[:20]:
-        print(path)
+        print(path, file=sys.stdout if outcome.table is None else sys.stderr)
     if len(outcome.files) > 20:
-        print(tr("… and {count} more files", count=len(outcome.files) - 20))
+        print(tr("… and more files: {count}", count=len(outcome.files) - 20))
     sys.stdout.flush()
 
 

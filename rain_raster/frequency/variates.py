@@ -41,3 +41,8 @@ def gev_quantile(variate: Any, location: float, scale: float, shape: float) -> A
     if abs(shape) < 1e-9:
         return location + scale * variate
     return location - scale * np.expm1(-shape * variate) / shape
+
+
+def gringorten_periods(count: int) -> Any:
+    """Return the plotting positions of maxima in rising order: T = (n + 0.12)/(rank − 0.44)."""
+    return (count + 0.12) / (np.arange(count, 0, -1) - 0.44)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..errors import RainRasterError
@@ -41,7 +42,10 @@ class Candidate:
 
 @dataclass
 class FittedField:
-    """A field's chosen model, the candidates it beat, and its leave-one-out errors."""
+    """A field's chosen model, the candidates it beat, and its leave-one-out errors.
+
+    ``variances`` are those that the model expects of the errors.
+    """
 
     points: Points
     fit: str
@@ -52,6 +56,16 @@ class FittedField:
     errors: Array
     validation: Validation
     neighbours: int | None
+    variances: Array | None = None
+
+    @property
+    def is_flat(self) -> bool:
+        """Tell whether the nugget leaves nearest neighbours a tenth of their variance in common."""
+        variogram, places = self.chosen.variogram, np.column_stack([self.points.x, self.points.y])
+        spacing = np.median(cKDTree(places).query(places, 2)[0][:, 1:], axis=0)
+        return bool(
+            variogram.partial_sill * variogram.correlation(spacing)[0] <= 0.1 * variogram.sill
+        )
 
     def engine(self, name: str) -> Interpolator:
         """Return the model on the ``native`` or the ``pykrige`` engine."""
@@ -239,6 +253,7 @@ def fit_field(
         errors,
         validation,
         neighbours,
+        variances,
     )
 
 

@@ -157,6 +157,13 @@ def save_curve(curve: BaseCurve, path: PathLike) -> Path:
     return write_text(path, json.dumps(curve_to_dict(curve), indent=1, ensure_ascii=False) + "\n")
 
 
+def is_base_file(source: Any) -> bool:
+    """Tell a base-curve file from a GeoJSON layer of the same ending."""
+    path = Path(source) if isinstance(source, (str, Path)) else Path()
+    small = path.suffix.lower() == ".json" and path.is_file() and path.stat().st_size < 50_000
+    return small and b"eature" not in (text := path.read_bytes()) and b'"sd_ln"' in text
+
+
 def read_curves(sources: Any) -> list[BaseCurve]:
     """Read base files, and folders of them."""
     curves = []

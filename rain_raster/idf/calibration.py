@@ -58,6 +58,14 @@ class Calibration:
         """Return the key in `EQUATIONS`."""
         return self.model.removesuffix("4")
 
+    def spelt(self) -> str:
+        """Write a DIT or Sherman equation out with its coefficients."""
+        p = self.coefficients
+        if self.equation == "dit":
+            factor = "(2.584458·(ln T)^0.375 − 2.252573)"
+            return f"ln i = {p['a']:.4f}·{factor} − {p['b']:.5f}·(ln d)^{p['q']:.5g} + {p['c']:.4f}"
+        return f"i = {p['k']:.5g}·T^{p['m']:.4f}/(d + {p['theta']:.3f})^{p['n']:.4f}"
+
 
 def _fit_dit(table: IdfTable, q: float) -> tuple[float, dict[str, Any]]:
     """Fit by linear least squares, with B held to where depth still grows at the last duration."""

@@ -10,10 +10,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..arrays import Array
-from ..errors import ExtrapolationWarning, RainRasterError
+from ..cautions import WARNING, Caution
+from ..errors import RainRasterError
 from ..frequency.variates import normal_variate
 from ..i18n import tr
-from ..messages import warn
 from .equations import EQUATIONS, dit_factor
 
 DAILY_METHODS = {
@@ -175,8 +175,8 @@ class BaseCurve:
             change = site["mean_ln"] + offset - mean_ln + growth * (site["sd_ln"] / sd_ln - 1)
         return damp(own, change, self.ln_ratio(duration_min)) if damped else (own + change, 1.0)
 
-    def check(self, duration_min: float, return_period_yr: float | None) -> None:
-        """Warn outside the calibrated range, and refuse where the model stops making sense."""
+    def check(self, duration_min: float, return_period_yr: float | None) -> list[Caution]:
+        """Return the cautions of extrapolation, and refuse where the model stops making sense."""
         longest = max(self.peak_min, self.max_duration_min)
         if not self.makes_sense(duration_min):
             raise RainRasterError(
@@ -189,34 +189,36 @@ class BaseCurve:
                     longest=math.floor(longest + 1e-6),
                 )
             )
+        texts = []
         if duration_min > self.peak_min * (1 + 1e-9):
-            warn(
-                tr("A base curve's depth would fall beyond its peak, so it is held level there."),
-                ExtrapolationWarning,
+            texts.append(
+                tr("A base curve's depth would fall beyond its peak, so it is held level there.")
             )
         if not self.min_duration_min <= duration_min <= self.max_duration_min:
-            warn(
+            texts.append(
                 tr(
                     "{duration:g} min is outside the calibrated range of {low:g} to {high:g} min.",
                     duration=duration_min,
                     low=self.min_duration_min,
                     high=self.max_duration_min,
-                ),
-                ExtrapolationWarning,
+                )
             )
-        if return_period_yr is not None:
-            warn_if_rare(return_period_yr, self.min_return_period_yr, self.max_return_period_yr)
-
-
-def warn_if_rare(return_period_yr: float, low: float = 2.0, high: float = 200.0) -> None:
-    """Warn of a return period outside the calibrated range."""
-    if not low <= return_period_yr <= high:
-        warn(
-            tr(
-                "{period:g} years is outside the calibrated range of {low:g} to {high:g} years.",
-                period=return_period_yr,
-                low=low,
-                high=high,
-            ),
-            ExtrapolationWarning,
+        rare = period_cautions(
+            return_period_yr, self.min_return_period_yr, self.max_return_period_yr
         )
+        return [*(Caution("extrapolation", WARNING, text) for text in texts), *rare]
+
+
+def period_cautions(
+    return_period_yr: float | None, low: float = 2.0, high: float = 200.0
+) -> list[Caution]:
+    """Return the caution of a return period outside the calibrated range, if it is."""
+    if return_period_yr is None or low <= return_period_yr <= high:
+        return []
+    text = tr(
+        "{period:g} years is outside the calibrated range of {low:g} to {high:g} years.",
+        period=return_period_yr,
+        low=low,
+        high=high,
+    )
+    return [Caution("extrapolation", WARNING, text)]

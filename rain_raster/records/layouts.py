@@ -251,8 +251,7 @@ def _single_readings(table: Table, depth: Array) -> Array:
         return depth
     warn(
         tr(
-            "{name}: {count} readings of up to {depth:g} mm are sums of several days, and count "
-            "as not read.",
+            "{name}: sums of several days ({count}, of up to {depth:g} mm) count as not read.",
             name=table.name,
             count=int(summed.sum()),
             depth=depth[summed].max(),

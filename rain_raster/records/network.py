@@ -210,7 +210,7 @@ def _assemble(pieces: list[_Piece], rule: YearRule) -> list[Gauge]:
         elif kind == MONTHLY:
             own = replace(rule, start_month=group[0].first_month)
             _from_monthly(gauge, when, depth, own if rule.start_month == 1 else rule)
-        elif kind == ANNUAL:
+        elif kind == ANNUAL and np.isfinite(depth).any():
             sample = Sample(when, depth, step_min=max(piece.step_min for piece in group))
             gauge.maxima[duration] = sample.take(np.isfinite(depth))
     return list(gauges.values())

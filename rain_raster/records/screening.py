@@ -89,7 +89,7 @@ def _spell(sample: Sample, which: Array) -> str:
 
 def _examine(sample: Sample, screening: Screening) -> tuple[Verdict, list[str]]:
     """Return the statistics with what was noticed, and the tests that failed."""
-    remarks, failures = [], []
+    remarks, failures = [], list[str]()
     if (dry := sample.depth_mm <= 0).any():
         years = some([str(year) for year in sample.year[dry]])
         remarks.append(tr("a maximum of 0 is taken as not read ({years})", years=years))
@@ -131,6 +131,8 @@ def _examine(sample: Sample, screening: Screening) -> tuple[Verdict, list[str]]:
 def _unusable(statistics: GaugeStatistics) -> str | None:
     """Return why no override can make these statistics count."""
     values = (statistics.mean, statistics.sd, statistics.mean_ln, statistics.sd_ln)
+    if statistics.years == 0:
+        return tr("no daily maxima")
     if statistics.years < FEWEST_YEARS:
         return tr("too few years ({years:g})", years=statistics.years)
     if not all(map(math.isfinite, values)):

@@ -9,12 +9,14 @@ from ..geostat.wls import outliers
 from ..i18n import tr
 from ..messages import some, stage
 from ..records.rules import FLAGGED, PMP_ONLY, RECORDER_ONLY, REJECTED
-from ..units import duration_label
+from ..units import DAY, Duration, duration_label
 from . import atlas_text as text
 from .geostat_figures import evidence, tails_figure
 from .maps import Backdrop
 from .page import Page
 from .variograms import model_name, trend_name
+
+_MAPPED = ((60.0, 10.0), (1440.0, 100.0), (10.0, 10.0), (4320.0, 100.0))
 
 
 def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:
@@ -70,37 +72,39 @@ def _zone_section(page: Page, backdrop: Backdrop) -> None:
         )
         page.text(
             tr(
-                "transposed_gauges.csv lists A′ and C′ at the {count} gauges in the zone.",
+                "transposed_gauges.csv lists A′ and C′ at the gauges in the zone ({count}).",
                 count=int(np.isfinite(gauges["a_prime"]).sum()),
             )
         )
 
 
+def _design_maps(page: Page, backdrop: Backdrop) -> None:
+    rain, (cells, grid, shape) = backdrop.store.rain(), backdrop.sampled
+    usual = rain.usual_durations()
+    events: list[tuple[Duration, float]] = [(d, t) for d, t in _MAPPED if d in usual]
+    maps = []
+    for duration, period in [*events, (DAY, 100.0), (DAY, 10.0)][: 2 + 2 * (len(events) > 1)]:
+        title = tr(
+            "Depth in {duration}, T = {period:.4g} years (mm)",
+            duration=duration_label(duration),
+            period=period,
+        )
+        maps.append((title, "depth", rain.depth(cells, duration, period).reshape(shape), grid))
+    page.heading(tr("Design rain"))
+    for start in range(0, len(maps), 2):
+        page.figure(backdrop.maps(maps[start : start + 2]), maps[start][0])
+    page.text(tr("The maps fade where they are far from every gauge."))
+
+
 def _surface_section(page: Page, backdrop: Backdrop) -> None:
-    store, rain = backdrop.store, backdrop.store.rain()
+    store, (cells, grid, shape) = backdrop.store, backdrop.sampled
     page.heading(tr("From 5 minutes to 10 days"))
     page.text(*text.zone_texts(store))
-    cells, grid, shape = backdrop.sampled
-    maps = [
-        (
-            tr(
-                "Depth in {duration}, T = {period:.4g} years (mm)",
-                duration=duration_label(d),
-                period=10,
-            ),
-            "depth",
-            rain.depth(cells, d, 10.0),
-        )
-        for d in (10.0, 60.0, 4320.0)
-    ]
-    maps.append(
-        (tr("Share of 1 h from local recorders (%)"), "cv", 100 * rain.local_share(cells, 60.0))
-    )
-    for pair in (maps[:2], maps[2:]):
-        shown = [(title, kind, values.reshape(shape), grid) for title, kind, values in pair]
-        page.figure(backdrop.maps(shown), pair[0][0])
     page.table(*text.duration_table(store))
     page.text(text.duration_text())
+    if (share := 100 * store.rain().local_share(cells, 60.0)).any(where=np.isfinite(share)):
+        title = tr("Share of 1 h from local recorders (%)")
+        page.figure(backdrop.maps([(title, "cv", share.reshape(shape), grid)], columns=2), title)
 
 
 def _gauge_section(page: Page, backdrop: Backdrop) -> None:
@@ -111,7 +115,7 @@ def _gauge_section(page: Page, backdrop: Backdrop) -> None:
         (RECORDER_ONLY, tr("Gauges used only for other durations than the day")),
         (FLAGGED, tr("Gauges used, with a remark")),
     ):
-        which = gauges["verdict"] == verdict
+        which = (gauges["verdict"] == verdict) & ((gauges["years"] != 0) | (verdict != REJECTED))
         if which.any() or verdict == REJECTED:
             page.heading(f"{title} ({int(which.sum())})")
         if which.any():
@@ -125,13 +129,23 @@ def write_report(store: Store, title: str) -> None:
     """Write the report from what the folder holds."""
     manifest, backdrop = store.manifest, Backdrop.of(store)
     page = Page(tr("Design-rainfall atlas: {name}", name=title))
-    counts = {"used": int(backdrop.gauges.used().sum()), "total": len(backdrop.gauges)}
-    page.text(
-        tr("{used} of {total} gauges were used.", **counts),
-        text.grid_text(store),
-        text.fit_text(store),
+    recorded = np.isfinite(backdrop.gauges.columns.get("shortest_min", np.nan)) | (
+        backdrop.gauges["years"] != 0
     )
-    page.items([*manifest.input_warnings, *manifest.warnings], warning=True)
+    counts = {
+        "used": int((backdrop.gauges["verdict"] != REJECTED).sum()),
+        "total": int(recorded.sum()),
+    }
+    page.text(tr("Gauges used: {used} of {total}.", **counts), text.grid_text(store))
+    if manifest.sample:
+        page.items([tr("The sample is a demonstration, and no basis for a design.")], warning=True)
+    _design_maps(page, backdrop)
+    page.heading(tr("How far to trust it"))
+    page.text(*text.accuracy_texts(store))
+    if checks := text.things_to_check(store):
+        page.heading(tr("What to check, in order"))
+        page.items(checks, warning=True, numbered=True)
+    page.heading(tr("Gauges"))
     page.figure(
         backdrop.network({flag: explain_extrapolation(flag) for flag in (FAR, ABOVE, HELD)}),
         tr("Gauges"),
@@ -147,6 +161,7 @@ def write_report(store: Store, title: str) -> None:
     if manifest.kriged:
         _surface_section(page, backdrop)
     page.heading(tr("Models and validation"))
+    page.text(text.fit_text(store))
     page.table(*text.model_table(store))
     page.table(*text.validation_table(store))
     page.text(text.validation_text(), text.bounds_text(store))
@@ -167,6 +182,10 @@ def write_report(store: Store, title: str) -> None:
         if manifest.tails:
             page.figure(tails_figure(manifest.tails), tr("L-moment diagram"))
     _gauge_section(page, backdrop)
+    if not recorded.all():
+        names = some(backdrop.gauges["station"][~recorded].tolist())
+        page.text(tr("Listed, but with no complete year: {names}.", names=names))
     page.heading(tr("Inputs"))
+    page.text(tr("Atlas {id}, built on {date}.", id=manifest.id, date=manifest.built))
     page.items([f"{role}: {name}" for role, name in manifest.inputs.items()] + manifest.notes)
     page.save(store.folder / "report.html")

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..atlas.assessment import Assessment
 from ..atlas.plan import tail_verdict
 from ..atlas.points import PointRain
 from ..atlas.store import Store
+from ..cautions import one_of_each_kind
 from ..gis.backend import backend
 from ..i18n import retranslated, tr
 from ..idf.daily import expected_error, method_name
+from ..pmp.factors import METHODS
 from ..surface.knots import KNOTS
-from ..units import duration_label
+from ..units import DAY, Duration, duration_label
 from .variograms import model_name, trend_name
 
 SYMBOLS = {"mean": "μ (mm)", "sd": "σ (mm)", "mean_ln": "μ_ln", "sd_ln": "σ_ln"}
@@ -142,19 +145,59 @@ def zone_texts(store: Store) -> list[str]:
     return texts
 
 
+def accuracy_texts(store: Store) -> list[str]:
+    """Put the error at gauges left out in plain words."""
+    error, surface = store.review.day_error, store.manifest.surface
+    texts = [tr("There are too few gauges to measure the error of the daily rain.")]
+    if error is not None:
+        texts = [
+            tr(
+                "Where a gauge was left out, the 10-year day from the others differed from its own "
+                "by {error:.0%} on average. Part of that is the chance in its own record.",
+                error=error,
+            )
+        ]
+    if surface and surface.hour_error is not None:
+        hour = tr(
+            "At recorders, a usual year's wettest hour differed by {error:.0%}.",
+            error=surface.hour_error,
+        )
+    elif surface:
+        hour = tr(
+            "Too few recorders are here to measure the error of an hour. In other countries, with "
+            "none, it was 12 % on average, and 20 % in the worst."
+        )
+    return [*texts, hour] if surface else texts
+
+
+def things_to_check(store: Store) -> list[str]:
+    """Return the cautions of the main answers, the worst first, and then the build's warnings."""
+    rain = store.rain()
+    assessment, usual = Assessment.of_atlas(store, rain), rain.usual_durations()
+    durations: list[Duration] = [
+        DAY,
+        *(duration for duration in (60.0, 4320.0) if duration in usual),
+    ]
+    found = [caution for duration in durations for caution in assessment.whole(duration, 100.0)]
+    found += assessment.whole(1440.0, None, METHODS)
+    said = [*store.manifest.input_warnings, *store.manifest.warnings]
+    return [*(caution.text for caution in one_of_each_kind(found)), *said]
+
+
 def duration_table(store: Store) -> Table:
     """Return what each duration of the kriged surface rests on, and its depth at the gauges."""
     rain, surface, gauges = store.rain(), store.manifest.surface, store.gauges()
     used = gauges.used()
     cells = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs).cells
     if not np.isfinite(cells["mean_ln"]).any():  # they all lie outside the boundary
-        cells = store.cells_at(*store.some_cells())
+        cells = store.sample
     rows = []
     for knot, count, shares in zip(KNOTS, surface.recorders, surface.shares) if surface else ():
         depth, _, upper = np.nanmedian(rain.bounded_depth(cells, float(knot), 10.0), axis=1)
         rare = np.nanmedian(rain.depth(cells, float(knot), 100.0))
         share = "–".join(dict.fromkeys(f"{100 * end:.0f}" for end in shares))
-        count = int(gauges.used("mean_ln").sum()) if knot == 1440 else count
+        if knot == 1440 and not store.manifest.level_variance:
+            count = int(gauges.used("mean_ln").sum())
         bounds = f"× {upper / depth:.2f}"
         rows.append(
             [duration_label(knot), count, f"{share} %", round(depth, 1), bounds, round(rare, 1)]
@@ -162,10 +205,10 @@ def duration_table(store: Store) -> Table:
     headings = [
         tr("Duration"),
         tr("Gauges"),
-        tr("From them"),
-        tr("T = {period:g} years", period=10) + " (mm)",
+        tr("Local"),
+        "T 10 (mm)",
         tr("Upper bound"),
-        tr("T = {period:g} years", period=100) + " (mm)",
+        "T 100 (mm)",
     ]
     return headings, rows
 
@@ -173,8 +216,9 @@ def duration_table(store: Store) -> Table:
 def duration_text() -> str:
     """Explain `duration_table`."""
     return tr(
-        "'From them' is the share of the answer that rests on those gauges, from the least to the "
-        "greatest in the atlas. The depths and bounds are medians over the gauges' places."
+        "'Local' is the share that rests on local gauges, at that duration or through its "
+        "neighbours, from the least to the greatest in the atlas. The depths and bounds are "
+        "medians over the gauges' places."
     )
 
 

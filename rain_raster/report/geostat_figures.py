@@ -36,7 +36,8 @@ def draw_variograms(axes: Any, field: dict[str, Any], trend: str, points: Points
         )
     axes.set_xlim(left=0)
     highest = max(max(each["semivariance"], default=0) for each in field["empirical"].values())
-    axes.set_ylim(0, 1.35 * highest or 1)
+    highest = max([highest, *(0.9 * line.get_ydata().max() for line in axes.lines)])
+    axes.set_ylim(0, 1.8 * highest or 1)
     label(
         axes,
         tr("Variogram, {trend}", trend=trend_name(trend)),
@@ -44,7 +45,7 @@ def draw_variograms(axes: Any, field: dict[str, Any], trend: str, points: Points
         tr("Semivariance"),
     )
     if axes.lines:
-        legend(axes, "lower right")
+        legend(axes, "upper left", ncol=2, columnspacing=0.8, handlelength=1.2)  # in the room above
 
 
 def _dots(axes: Any, x: Array, y: Array) -> None:
@@ -112,7 +113,7 @@ def tails_figure(tails: Tails) -> Figure:
     left.plot(*ratios[:, :-1], color=LINES[0], label=tr("Lognormal"))
     left.plot(*ratios[:, -1], "s", color=LINES[0], label=tr("Lognormal with the network's σ_ln"))
     left.plot(tails["l_skewness"], tails["l_kurtosis"], "k*", ms=11, label=tr("Network mean"))
-    left.axis([-0.15, 0.55, -0.05, 0.45])
+    left.axis([-0.15, 0.55, -0.05, 0.62])
     label(left, tr("L-moment diagram"), tr("L-skewness"), tr("L-kurtosis"))
     legend(left, "upper left")
     at = np.arange(len(tails["observed"]))

@@ -161,7 +161,7 @@ def _hatch(axes: Any, backdrop: Backdrop, values: Array, grid: Grid) -> None:
     doubtful = (marks > 0) & np.isfinite(values[np.ix_(rows, cols)])
     if doubtful.any() and min(doubtful.shape) > 1:
         axes.contourf(
-            xs / 1000, ys / 1000, doubtful, [0.5, 1.5], colors=[(1, 1, 1, 0.35)], hatches=[_HATCH]
+            xs / 1000, ys / 1000, doubtful, [0.5, 1.5], colors=[(1, 1, 1, 0.1)], hatches=[_HATCH]
         )
 
 
@@ -235,6 +235,7 @@ def draw_map(
     )
     axes = sheet.axes(left, top - height, width, height)
     draw_raster(axes, *raster, "depth", levels).set_interpolation("none")
+    backdrop.fade(axes)
     _hatch(axes, backdrop, *raster)
     axes.add_collection(LineCollection(graticule.lines, colors="#808890", linewidths=0.3))
     axes.add_collection(

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..atlas.cells import Cells
@@ -75,6 +76,25 @@ class Backdrop:
         values, grid = overview(self.store.path("extrapolation"), 400)
         return np.nan_to_num(values).astype(int), grid
 
+    @cached_property
+    def _fading(self) -> Array:
+        """From 0 within half the distance that counts as far, to 1 at that distance."""
+        grid, used = self.extrapolation[1], self.gauges.used()
+        tree = cKDTree(np.column_stack([self.gauges["x"][used], self.gauges["y"][used]]))
+        distance = tree.query(np.dstack(np.meshgrid(*grid.centres(grid.whole))))[0]
+        return np.clip(2 * distance / self.store.manifest.extrapolation.far_m - 1, 0, 1)
+
+    def fading_on(self, grid: Grid) -> Array:
+        """Return how far each cell of any grid over the atlas is faded."""
+        places = self.extrapolation[1].position(*grid.centres(grid.whole))
+        row, col = (np.clip(p.astype(int), 0, n - 1) for p, n in zip(places, self._fading.shape))
+        return self._fading[np.ix_(row, col)]
+
+    def fade(self, axes: Any) -> None:
+        """Whiten a map toward where it is far from every gauge."""
+        veil = np.dstack([*[np.ones_like(self._fading)] * 3, 0.88 * self._fading])
+        axes.imshow(veil, extent=_extent_km(self.extrapolation[1]), interpolation="bilinear")
+
     def _figure(self, columns: int) -> tuple[Figure, list[Any]]:
         grid, width = self.store.grid, PAGE_INCHES / columns - 1.6
         return panels(1, columns, float(np.clip(width * grid.height / grid.width, 1.8, 4.4)) + 0.85)
@@ -87,13 +107,20 @@ class Backdrop:
         row, col = step * np.mgrid[: grid.height, : grid.width]
         return self.store.cells_at(row.ravel(), col.ravel()), grid, (grid.height, grid.width)
 
-    def maps(self, shown: Sequence[tuple[str, str, Array, Grid]]) -> Figure:
+    def maps(self, shown: Sequence[tuple[str, str, Array, Grid]], columns: int = 1) -> Figure:
         """Return maps side by side, each given as its title, kind, values and grid."""
-        figure, all_axes = self._figure(len(shown))
+        figure, all_axes = self._figure(max(len(shown), columns))
+        for axes in all_axes[len(shown) :]:
+            axes.remove()
         for axes, (title, kind, values, grid) in zip(all_axes, shown):
-            known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+            # What is far from every gauge does not get to stretch the colours, but for its error.
+            errors, fading = kind.endswith("variance"), self.fading_on(grid)
+            near = values[np.isfinite(values) & ((fading < 0.5) | errors)]
+            known = near if len(near) else np.nan_to_num(values)
             levels = round_levels(float(known.min()), float(known.max()))
             image = draw_raster(axes, values, grid, kind, levels)
+            if not errors:
+                self.fade(axes)
             self.frame(axes)
             label(axes, title, "x (km)", "y (km)")
             figure.colorbar(image, ax=axes, fraction=0.13, pad=0.03, aspect=25).ax.tick_params(
@@ -121,7 +148,7 @@ class Backdrop:
         figure, (left, right) = self._figure(2)
         for axes in (left, right):  # room for the legends
             box = axes.get_position()
-            axes.set_position((box.x0, box.y0, box.width - 0.16, box.height))
+            axes.set_position((box.x0, box.y0, box.width - 0.17, box.height))
         handles, table = [], self.gauges
         if "zone" in self.store.rasters:
             zone, grid = overview(self.store.path("zone"))

@@ -33,6 +33,7 @@ li{overflow-wrap:anywhere}
 .warning{background:#fff4e0;border-left:4px solid #e69f00;padding:.6em 2em}
 footer{margin-top:2em;color:#5b6673;font-size:.85em}
 .sheet{font-size:11.5px;max-width:720px;margin:1em auto}.sheet h2{margin:.7em 0 0;font-size:1.15em}
+.sheet .warning{padding:.3em .5em .3em 2em;margin:.4em 0}
 .sheet th,.sheet td{padding:.08em .5em}.sheet footer{margin-top:.5em}.sheet p{margin:.3em 0}
 @page{size:A4;margin:12mm}@media print{body,.sheet{margin:0 auto}h1~h1{break-before:page}}
 """
@@ -59,10 +60,11 @@ class Page:
         """Add a paragraph."""
         self._parts.append(f"<p>{escape(' '.join(sentences))}</p>")
 
-    def items(self, texts: Iterable[str], *, warning: bool = False) -> None:
+    def items(self, texts: Iterable[str], *, warning: bool = False, numbered: bool = False) -> None:
         """Add a list, unless it is empty."""
         if body := "".join(f"<li>{escape(text)}</li>" for text in dict.fromkeys(texts)):
-            self._parts.append(f'<ul class="{"warning" if warning else "plain"}">{body}</ul>')
+            tag, kind = "ol" if numbered else "ul", "warning" if warning else "plain"
+            self._parts.append(f'<{tag} class="{kind}">{body}</{tag}>')
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Add a table. With no headings, it is a list of labels and values."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from .. import __version__
 from ..arrays import Array
 from ..atlas.algebra import Product
 from ..atlas.store import Store
+from ..cautions import NOTE, Caution, worst_first
 from ..gis.grid import Grid
 from ..i18n import retranslated, tr
 from ..rows import cell_text
@@ -22,16 +23,18 @@ from .isohyets import Isohyet
 from .map_page import A4_INCHES, MARGIN, Graticule, Sheet, draw_map, page_size
 from .maps import Backdrop
 
+_AMBER = "#9a4a00"
+
 
 def sources_text(store: Store, credit: str) -> str:
     """Say what a map was made from."""
     made_from = tr(
-        "Sources: {credit}. Kriged from {count} gauges. {grid}",
+        "Sources: {credit}. Gauges kriged: {count}. {grid}",
         credit=credit or ", ".join(store.manifest.inputs.values()),
         count=store.manifest.fields["mean_ln"]["validation"]["count"],
         grid=text.grid_text(store),
     )
-    return f"{made_from} Rain Raster {__version__}."
+    return f"{made_from} {store.citation()}"
 
 
 class PdfAtlas:
@@ -76,12 +79,18 @@ class PdfAtlas:
         """Add the page of one raster."""
         self._start(page_size(self._store.grid), product.title)
         sheet, width = self._sheet, self._sheet.width - 2 * MARGIN
-        top = (
-            sheet.paragraph(
-                MARGIN, self._y, tr("Method: {method}.", method=product.tags["method"]), 9, width, 2
+        method = tr("Method: {method}.", method=product.tags["method"])
+        top = sheet.paragraph(MARGIN, self._y, method, 9, width, 2)
+        shown = [caution for caution in product.cautions if caution.severity > NOTE][:3]
+        for caution in shown:
+            top = sheet.paragraph(
+                MARGIN, top - 0.02, f"! {caution.text}", 7.5, width, 2, color=_AMBER
             )
-            - 0.18
-        )
+        if len(shown) < len(product.cautions):
+            top = sheet.paragraph(
+                MARGIN, top - 0.02, tr("More cautions are at the end."), 7.5, width
+            )
+        top -= 0.18
         draw_map(sheet, top, self._backdrop, self._graticule, raster, lines, product.unit, levels)
         sheet.paragraph(MARGIN, 1.15, self._sources, 7.5, width, 4)
         self._finish()
@@ -126,11 +135,12 @@ class PdfAtlas:
             axes.locator_params(nbins=4)
         self._y -= 2.1
 
-    def add_method(self, warnings: Sequence[str]) -> None:
-        """Add the closing pages, with the atlas's warnings and those given for these maps."""
+    def add_method(self, cautions: Iterable[Caution]) -> None:
+        """Add the closing pages, with the maps' cautions and the build's warnings."""
         store, manifest = self._store, self._store.manifest
         self._start(A4_INCHES, tr("Method and validation"))
         self._paragraph(self._sources)
+        self._paragraph(" ".join(text.accuracy_texts(store)))
         self._paragraph(
             tr(
                 "The mean and standard deviation of each gauge's annual maximum daily rain, and "
@@ -156,9 +166,9 @@ class PdfAtlas:
         if manifest.fields["mean_ln"]["fit"] != "assumed":
             self._validation_plots()
         stored = retranslated([*manifest.input_warnings, *manifest.warnings])
-        said = list(dict.fromkeys([*stored, *warnings]))
+        said = list(dict.fromkeys([*(caution.text for caution in worst_first(cautions)), *stored]))
         if said:
-            self._paragraph(tr("Warnings"), weight="bold")
+            self._paragraph(tr("Cautions"), weight="bold")
         for warning in said:
             self._paragraph(f"• {warning}")
         self._finish()

@@ -1,4 +1,4 @@
-"""A basin storm's calculation sheet, and the figure of a calibrated areal reduction."""
+"""A basin storm's calculation sheet."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from typing import Any, Callable
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..arrays import Array
 from ..atlas.cells import Cells
 from ..atlas.footprints import Footprint
 from ..atlas.models.kriged import KrigedRain
@@ -21,11 +20,11 @@ from ..gis.shapes import bounds_of
 from ..i18n import tr
 from ..idf.curve import BaseCurve
 from ..idf.equations import dit_factor
-from ..storm.calibration import Measured
+from ..messages import advance
 from ..storm.design import Recipe, Storm
 from ..surface.knots import KNOTS
 from ..units import DAY, Duration, duration_label, minutes
-from .axes import label, legend, panels
+from .axes import label, panels
 from .maps import draw_raster
 from .page import Page
 from .styles import LINES, round_levels
@@ -61,18 +60,10 @@ def _map(
     label(axes, tr("Point depth (mm)"), "x (km)", "y (km)")
 
 
-def _inputs(
-    store: Store,
-    recipe: Recipe,
-    storm: Storm,
-    cells: Cells,
-    duration: Duration,
-    facts: dict[str, str],
-) -> list[list[str]]:
-    rain = recipe.rain
+def _inputs(storm: Storm, duration: Duration, whence: str) -> list[list[str]]:
+    facts = storm.origin
     rows = [
-        [tr("Atlas"), store.folder.name],
-        [tr("Method"), rain.method(duration, cells)],
+        [tr("Method"), facts["method"]],
         [
             tr("Area"),
             tr(
@@ -83,7 +74,7 @@ def _inputs(
                 doubtful=storm.extrapolated,
             ),
         ],
-        [tr("Duration"), f"{duration_label(duration)} {facts.get('duration', '')}"],
+        [tr("Duration"), f"{duration_label(duration)} {whence}"],
         [tr("Design event"), facts["event"]],
         [
             tr("Pattern"),
@@ -92,8 +83,8 @@ def _inputs(
             ),
         ],
     ]
-    return rows + [[tr("Change factor for a future climate"), f"{rain.change_factor:g}"]] * (
-        rain.change_factor != 1
+    return rows + [[tr("Change factor for a future climate"), f"{facts['change_factor']:g}"]] * (
+        facts["change_factor"] != 1
     )
 
 
@@ -103,8 +94,11 @@ def _pmp_check(
     mean, sd = store.pmp.corrected(field("mean"), field("sd"))
     factor = store.pmp.factor(method, mean, sd)
     formula = f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm"
-    ratio = depth_mm / field(f"pmp_{method}")
-    return [[tr("24-hour PMP"), formula], [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
+    whole_day = field(f"pmp_{method}")
+    held = [[tr("Held up to the records and the 1,000-year depth"), f"{whole_day:.1f} mm"]]
+    held *= store.pmp.held and whole_day > 1.01 * (mean + factor * sd)
+    ratio = depth_mm / whole_day
+    return [[tr("24-hour PMP"), formula], *held, [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
 
 
 def _dit_check(
@@ -167,17 +161,19 @@ def _hand_check(
     ]
 
 
-def add_sheet(
+def _add_sheet(
     page: Page,
-    store: Store,
     recipe: Recipe,
     storm: Storm,
     place: tuple[Footprint, Cells],
     duration: Duration,
-    facts: dict[str, str],
+    whence: str,
 ) -> None:
-    """Add one basin's sheet. ``facts`` put the event, the pattern and the duration in words."""
-    page.table([], _inputs(store, recipe, storm, place[1], duration, facts))
+    """Add one basin's sheet. ``whence`` says where the duration came from."""
+    store = recipe.store
+    page.text(storm.origin["citation"])
+    page.items([caution.text for caution in storm.cautions], warning=True)
+    page.table([], _inputs(storm, duration, whence))
     figure, (left, right) = panels(1, 2, 2.9, 7.6)
     _map(figure, left, store, recipe, place[0], duration)
     right.stairs(storm.intensity_mm_h, storm.edges_min, fill=True, color=LINES[0])
@@ -223,23 +219,14 @@ def add_sheet(
             )
 
 
-def reduction_figure(measured: list[Measured], curve: Callable[[Array, float], Array]) -> Figure:
-    """Return the storms' factors with the fitted curves, beside any correlograms."""
-    figure, all_axes = panels(1, 1 + (measured[0].pairs is not None), 4.2)
-    for each, colour in zip(measured, LINES):
-        name, areas = duration_label(each.duration_min), np.linspace(0, each.area_km2.max(), 200)
-        all_axes[0].plot(each.area_km2, each.factor, ".", color=colour, ms=3, alpha=0.4)
-        all_axes[0].plot(
-            areas, curve(areas, each.duration_min), color=colour, linewidth=2, label=name
-        )
-        if each.pairs is not None:
-            every, along = -(-len(each.pairs[0]) // 3000), np.linspace(0, each.pairs[0].max(), 100)
-            all_axes[1].plot(
-                each.pairs[0][::every], each.pairs[1][::every], ".", color=colour, ms=3, alpha=0.4
-            )
-            all_axes[1].plot(along, np.exp(-each.decay_per_km * along), color=colour, linewidth=2)
-            label(all_axes[1], tr("Correlogram"), tr("Distance (km)"), "ρ")
-    all_axes[0].set_ylim(0, 1.02)
-    label(all_axes[0], tr("Areal reduction"), tr("Area (km²)"), tr("Factor"))
-    legend(all_axes[0], "lower left")
-    return figure
+def storm_sheets(
+    recipe: Recipe, basins: list[tuple[Storm, tuple[Footprint, Cells], Duration, str]]
+) -> Page:
+    """Return a sheet a basin, each given with its cells, its duration and whence that came."""
+    page = Page(tr("Design storm: {name}", name=basins[0][0].name), sheet=True)
+    for index, basin in enumerate(basins):
+        advance(index / len(basins))
+        if index:
+            page.heading(tr("Design storm: {name}", name=basin[0].name), 1)
+        _add_sheet(page, recipe, *basin)
+    return page

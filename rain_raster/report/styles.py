@@ -41,7 +41,7 @@ def round_levels(low: float, high: float, most: int = 10) -> list[float]:
     >>> round_levels(27.3, 61.0)
     [25.0, 30.0, 35.0, 40.0, 45.0, 50.0, 55.0, 60.0, 65.0]
     """
-    if high - low <= 1e-6 * abs(high):
+    if high - low <= 0.01 * abs(high):  # or rounding noise would get the whole colour ramp
         low, high = low - (abs(low) or 1) / 100, high + (abs(high) or 1) / 100
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     for step in (power * multiple for multiple in (1, 2, 5, 10, 20)):

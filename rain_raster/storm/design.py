@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 
 from ..arrays import Array
+from ..atlas.assessment import Assessment
 from ..atlas.cells import Cells
-from ..atlas.footprints import Footprint
+from ..atlas.footprints import WHOLLY, Footprint
 from ..atlas.rain import DesignRain
+from ..atlas.store import Store
+from ..cautions import WARNING, Caution, worst_first
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..records.series import Series, YearRule
 from ..rows import Rows
-from ..units import Duration, minutes
+from ..units import DAY, Duration, minutes
 from . import patterns
 from .reduction import Reduction
 
@@ -34,6 +39,8 @@ class Storm:
     ``point_depth_mm`` is the mean point depth over the ``covered`` share of the basin that has a
     value. Times ``reduction_factor``, it is ``depth_mm``, whose 90 % bounds are ``lower_mm`` and
     ``upper_mm`` (NaN for the PMP). ``steps_mm`` falls between successive ``edges_min``.
+    ``cautions`` come the worst first, and ``origin`` has the event, method, atlas, date and
+    version.
     """
 
     name: str
@@ -49,6 +56,8 @@ class Storm:
     upper_mm: float
     edges_min: Array
     steps_mm: Array
+    cautions: tuple[Caution, ...] = ()
+    origin: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def intensity_mm_h(self) -> Array:
@@ -72,6 +81,16 @@ class Storm:
         )
         return line if math.isnan(self.lower_mm) else f"{line} ({bounds})"
 
+    def evidence(self) -> list[str]:
+        """Return what a file of this storm says of it: what it is, whence, and its cautions."""
+        origin = self.origin
+        return [
+            self.describe(),
+            f"{origin['event']}; {origin['pattern']}; {origin['method']}.",
+            origin["citation"],
+            *(caution.text for caution in self.cautions),
+        ]
+
     def hyetograph(self) -> Rows:
         """Return the steps as a table."""
         columns = (self.edges_min[:-1], self.edges_min[1:], self.steps_mm, self.intensity_mm_h)
@@ -85,10 +104,12 @@ class Storm:
 class Recipe:
     """All that decides a storm but the basin and the duration.
 
-    ``pmp`` replaces the return period.
+    ``pmp`` replaces the return period, and ``event`` puts either in words.
     """
 
+    store: Store
     rain: DesignRain
+    event: str
     return_period_yr: float
     pmp: str | None
     reduction: Reduction
@@ -99,17 +120,7 @@ class Recipe:
     year: YearRule
     quartile: int | None
     probability: float
-    _checked: set[Duration] = field(default_factory=set)
     _intervals: dict[int, Array] = field(default_factory=dict)
-
-    def _check(self, duration: Duration) -> None:
-        if duration in self._checked:
-            return
-        if self.pmp:
-            self.rain.check_pmp(duration)
-        else:
-            self.rain.check(duration, self.return_period_yr)
-        self._checked.add(duration)
 
     def point_depths(self, cells: Cells, duration: Duration) -> Array:
         """Return each cell's depth and its bounds, as three rows."""
@@ -127,14 +138,13 @@ class Recipe:
         if len(inside) < len(basin.share) or len(inside) > _CELLS_FOR_SHAPE:
             inside = inside[:: -(-len(inside) // _CELLS_FOR_SHAPE)]
             cells = cells.take(inside)
-        period = None if self.pmp else self.return_period_yr
-        return self.rain.depth_curves(cells, durations_min, period) @ basin.share[inside]
+        curves = self.rain.depth_curves(cells, durations_min, self.pmp or self.return_period_yr)
+        return np.average(curves, axis=1, weights=basin.share[inside])
 
-    def _shares(self, basin: Footprint, cells: Cells, edges: Array) -> Array:
+    def _shares(self, basin: Footprint, cells: Cells, edges: Array, depth_mm: float) -> Array:
         if self.pattern not in patterns.FROM_RECORD or self.record is None:
-            return patterns.shares(
-                self.pattern, edges, self.peak, partial(self._curve, basin, cells, float(edges[-1]))
-            )
+            curve = partial(self._curve, basin, cells, float(edges[-1]))
+            return patterns.shares(self.pattern, edges, self.peak, curve, depth_mm)
         from . import observed  # loads scipy.stats, which a drawn basin should not wait for
 
         steps = round(edges[-1] / self.record.step_min)
@@ -149,7 +159,8 @@ class Recipe:
 
         The bounds are the means of the cells' bounds, as if their errors were one: a little wide.
         """
-        self._check(duration)
+        if not (self.pmp and minutes(duration) == 1440):
+            self.rain.check(duration)
         if basin.unit != "km2" or basin.size <= 0:
             raise NoRain(tr("not a polygon with an area"))
         if not len(basin.share):
@@ -161,9 +172,9 @@ class Recipe:
         length = minutes(duration)
         step, factor = self.step_min, self.reduction.factor(basin.size, length)
         edges = patterns.step_edges(length, step)
-        shares = np.maximum(self._shares(basin, cells, edges), 0)
+        shares = np.maximum(self._shares(basin, cells, edges, point), 0)
         doubtful = float(basin.share[(cells["extrapolation"] > 0) & np.isfinite(depths[0])].sum())
-        return Storm(
+        storm = Storm(
             name=name,
             area_km2=basin.size,
             covered=basin.covered(depths[0]),
@@ -178,3 +189,70 @@ class Recipe:
             edges_min=edges,
             steps_mm=factor * point * shares / shares.sum(),
         )
+        cautions = worst_first(self._cautions(storm, basin, cells, duration))
+        return replace(storm, cautions=cautions, origin=self._origin(basin, cells, duration))
+
+    def _origin(self, basin: Footprint, cells: Cells, duration: Duration) -> dict[str, Any]:
+        peaked = self.pattern not in ("rectangular", *patterns.FROM_RECORD)
+        shape = tr("{pattern}, peak at {peak:g}", pattern=self.pattern, peak=self.peak)
+        return {
+            "event": self.event,
+            "method": self.rain.method(duration, cells),
+            "change_factor": self.rain.change_factor,
+            "local_share": round(basin.mean(self.rain.local_share(cells, duration)), 2),
+            "return_period_yr": self.return_period_yr,
+            "pattern": shape if peaked else self.pattern,
+            **self.store.provenance(),
+            "citation": self.store.citation(),
+        }
+
+    def _cautions(
+        self, storm: Storm, basin: Footprint, cells: Cells, duration: Duration
+    ) -> Iterator[Caution]:
+        rain, assessment = self.rain, Assessment(self.store, self.rain, cells, basin.share)
+        event = (None, [self.pmp]) if self.pmp else (self.return_period_yr, [])
+        yield from assessment.whole(duration, *event)
+        yield from self.reduction.cautions(
+            basin.size, storm.duration_min, self.store.review.is_near
+        )
+        if storm.covered < WHOLLY:
+            text = tr(
+                "The basin lies partly outside the zone or the atlas: {share:.1%} of it. The depth "
+                "is the mean of the part inside.",
+                share=1 - storm.covered,
+            )
+            yield Caution("partly_outside", WARNING, text)
+        if duration == DAY and not (self.pmp or rain.daily.sliding):
+            text = tr(
+                "'day' is the fixed-hour daily reading. A 24-hour storm holds about {share:.0%} "
+                "more: for that, ask for 24h.",
+                share=rain.daily.fixed_hour_factor - 1,
+            )
+            yield Caution("daily_reading", WARNING, text)
+        if self.pattern in patterns.FROM_CURVE and len(storm.steps_mm) > 1:
+            yield from self._peak_cautions(storm, basin, cells, assessment.whole, event)
+
+    def _peak_cautions(
+        self, storm: Storm, basin: Footprint, cells: Cells, assess: Callable[..., Any], event: Any
+    ) -> Iterator[Caution]:
+        """Yield what bears on the wettest step, which is the rain of a much shorter duration."""
+        try:
+            of_step = assess(float(storm.step_min), *event)
+        except RainRasterError:
+            text = tr(
+                "The storm's shape is extrapolated to {duration:.0f} min.", duration=storm.step_min
+            )
+            yield Caution("extrapolation", WARNING, text)
+            return
+        yield from (c for c in of_step if c.kind == "no_recorder" and storm.duration_min >= 1440)
+        design = storm.reduction_factor * basin.mean(
+            self.point_depths(cells, float(storm.step_min))[0]
+        )
+        if storm.steps_mm.max() < 0.95 * design:
+            text = tr(
+                "The wettest step holds {held:.1f} mm, against a design depth of {design:.1f} mm "
+                "for that step. The alternating pattern holds it all.",
+                held=storm.steps_mm.max(),
+                design=design,
+            )
+            yield Caution("low_peak", WARNING, text)

@@ -11,7 +11,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
+from textwrap import wrap
+from typing import Any
 
+from ..cautions import SEPARATOR, joined
 from ..errors import RainRasterError
 from ..files import PathLike, distinct, staged_file, write_text
 from ..i18n import tr
@@ -30,8 +33,7 @@ _DSS_INTERVALS = {
 def model_ids(storms: Sequence[Storm]) -> list[str]:
     """Return the basins' names as distinct ASCII words, which no model can misread."""
     plain = (
-        unicodedata.normalize("NFKD", storm.name).encode("ascii", "ignore").decode()
-        for storm in storms
+        unicodedata.normalize("NFKD", s.name).encode("ascii", "ignore").decode() for s in storms
     )
     return distinct([re.sub(r"\W+", "_", name).strip("_")[:40] or "basin" for name in plain])
 
@@ -45,10 +47,53 @@ def _stamps(storm: Storm, start: datetime.datetime, *, at_end: bool) -> list[dat
     return [start + (index + at_end) * step for index in range(len(storm.steps_mm))]
 
 
+def _filed(storm: Storm) -> dict[str, Any]:
+    """Return the columns that say where a storm came from."""
+    return {key: value for key, value in storm.origin.items() if key != "citation"}
+
+
+def summary(storms: Sequence[Storm]) -> Rows:
+    """Return a row a basin, with each factor of its depth."""
+    own = ("edges_min", "steps_mm", "cautions", "origin")
+    return Rows.of(
+        [
+            {
+                **{key: value for key, value in vars(storm).items() if key not in own},
+                "peak_mm_h": float(storm.intensity_mm_h.max()),
+                **_filed(storm),
+                "cautions": joined(storm.cautions),
+            }
+            for storm in storms
+        ]
+    )
+
+
 def hyetographs(storms: Sequence[Storm]) -> Rows:
-    """Return every basin's steps in one table."""
-    rows = [[*row, storm.name] for storm in storms for row in storm.hyetograph().values]
-    return Rows([*storms[0].hyetograph().columns, "basin"], list(rows))
+    """Return every basin's steps in one table. Its cautions stand in its first row."""
+    rows = [
+        [
+            *row,
+            storm.name,
+            storm.duration_min,
+            *_filed(storm).values(),
+            "" if index else joined(storm.cautions),
+        ]
+        for storm in storms
+        for index, row in enumerate(storm.hyetograph().values)
+    ]
+    added = ["basin", "duration_min", *_filed(storms[0]), "cautions"]
+    return Rows([*storms[0].hyetograph().columns, *added], list(rows))
+
+
+def _ascii(text: str) -> str:
+    signs = str.maketrans({"×": "x", "−": "-", "–": "-", "μ": "mu", "σ": "sigma", "…": "..."})
+    plain = unicodedata.normalize("NFKD", text.translate(signs)).encode("ascii", "ignore").decode()
+    return re.sub(r"[^ -~]+", " ", plain)
+
+
+def _comments(storm: Storm, mark: str) -> list[str]:
+    """Return a storm's evidence as comments that no user's text can break out of."""
+    return [f"{mark} {line}" for text in storm.evidence() for line in wrap(_ascii(text), 100)]
 
 
 def swmm_sections(storms: Sequence[Storm]) -> str:
@@ -63,6 +108,7 @@ def swmm_sections(storms: Sequence[Storm]) -> str:
     ]
     for name, storm in zip(model_ids(storms), storms):
         gauges.append(f"{name} VOLUME {_clock(storm.step_min)} 1.0 TIMESERIES {name}")
+        series += _comments(storm, ";;")
         steps = enumerate([*storm.steps_mm, 0.0])
         series += [f"{name} {_clock(index * storm.step_min)} {depth:.6f}" for index, depth in steps]
     return "\n".join([*gauges, "", *series, ""])
@@ -75,6 +121,7 @@ def swmm_rain_file(storms: Sequence[Storm], start: datetime.datetime, file_name:
         "; Gauge, year, month, day, hour and minute at the START of each step, depth in mm. In "
         "[RAINGAGES]:",
         f'; {names[0]} VOLUME {_clock(storms[0].step_min)} 1.0 FILE "{shown}" {names[0]} MM',
+        *(line for storm in storms for line in _comments(storm, ";")),
     ]
     for name, storm in zip(names, storms):
         steps = zip(_stamps(storm, start, at_end=False), storm.steps_mm)
@@ -95,9 +142,19 @@ def hms_table(storms: Sequence[Storm], start: datetime.datetime) -> Rows:
     return Rows([tr("End of step"), *(f"{storm.name} (mm)" for storm in storms)], list(rows))
 
 
+def _with_notes(table: Rows, storms: Sequence[Storm]) -> Rows:
+    """Add a last column with the storms' evidence, spread down the rows that there are."""
+    lines = list(dict.fromkeys(line for storm in storms for line in storm.evidence()))
+    each = -(-len(lines) // len(table))
+    notes = [SEPARATOR.join(lines[row * each : (row + 1) * each]) for row in range(len(table))]
+    return Rows(
+        [*table.columns, tr("Notes")], [[*row, text] for row, text in zip(table.values, notes)]
+    )
+
+
 def _write_dss(storms: Sequence[Storm], start: datetime.datetime, path: PathLike) -> None:
     try:
-        from hecdss import HecDss, RegularTimeSeries
+        from hecdss import HecDss, RegularTimeSeries, Text
     except (ImportError, OSError) as error:
         raise RainRasterError(
             tr(
@@ -125,7 +182,10 @@ def _write_dss(storms: Sequence[Storm], start: datetime.datetime, path: PathLike
                 interval=interval,
                 path=f"/RAIN RASTER/{name}/PRECIP-INC//{interval}/DESIGN/",
             )
-            if file.put(record):
+            notes = Text.create(
+                f"/RAIN RASTER/{name}/NOTES///DESIGN/", "\n".join(map(_ascii, storm.evidence()))
+            )
+            if file.put(record) or file.put(notes):
                 raise OSError(f"hecdss could not store {name}")
 
 
@@ -148,7 +208,7 @@ def export(storms: Sequence[Storm], path: PathLike, start: datetime.datetime) ->
     if ending == ".csv":
         return hyetographs(storms).save(path)
     if ending == ".txt":
-        return hms_table(storms, start).save(path, "\t")
+        return _with_notes(hms_table(storms, start), storms).save(path, "\t")
     if ending == ".dss":
         _write_dss(storms, start, path)
         return Path(path)

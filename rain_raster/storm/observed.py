@@ -37,7 +37,7 @@ def wettest_intervals(series: Series, duration_min: float, rule: YearRule) -> Ar
     if len(storms) < _LEAST_STORMS:
         raise RainRasterError(
             tr(
-                "The record has {count} complete years, and a pattern needs {least}.",
+                "A pattern needs {least} complete years, and the record has {count}.",
                 count=len(storms),
                 least=_LEAST_STORMS,
             )
@@ -74,7 +74,7 @@ def huff(storms: Array, edges: Array, quartile: int | None, probability: float) 
         )
     note(
         tr(
-            "Huff's pattern is that of the {count} storms that peak in quartile {quartile}.",
+            "Huff's pattern is that of the storms that peak in quartile {quartile} ({count}).",
             count=len(chosen),
             quartile=quartile,
         )

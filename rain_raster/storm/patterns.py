@@ -16,7 +16,7 @@ from ..i18n import tr
 from ..limits import MAX_STORM_STEPS
 
 DepthCurve = Callable[[Array], Array]
-"""The depth of the wettest interval of each duration, to any scale."""
+"""The depth of the wettest interval of each duration."""
 
 FROM_CURVE = ("instantaneous", "instantaneous-rescaled", "alternating")
 FROM_RECORD = ("pilgrim", "huff")
@@ -82,15 +82,23 @@ def _triangular(edges: Array, peak: float) -> Array:
     return np.diff(rising - (1 - np.maximum(time, peak)) ** 2 / (1 - peak or 1))
 
 
-def shares(pattern: str, edges: Array, peak: float, curve: DepthCurve) -> Array:
-    """Return a pattern that needs no record. ``peak`` is the share of the storm before its peak."""
+def shares(
+    pattern: str, edges: Array, peak: float, curve: DepthCurve, depth: float = math.inf
+) -> Array:
+    """Return a pattern that needs no record. ``peak`` is the share of the storm before its peak.
+
+    Alternating blocks are P(k·Δ) − P((k − 1)·Δ), so the wettest k steps hold the design depth of
+    their duration. A daily reading, whose ``depth`` is less than the curve's, gives up its last.
+    """
     if pattern == "instantaneous":
         blocks = _instantaneous(edges, peak, curve)
     elif pattern == "instantaneous-rescaled":  # eq. 8.8 sampled once a step, as the thesis does
         rates = (curve(edges[1:]) - curve(edges[1:] - 1e-3)) / 1e-3
         blocks = _alternate(rates * np.diff(edges), edges, peak)
     elif pattern == "alternating":
-        blocks = _alternate(np.diff(curve(edges)), edges, peak)
+        depths = curve(edges)
+        depths = np.minimum(depths, depth) if depth < 0.97 * depths[-1] else depths
+        blocks = _alternate(np.diff(depths), edges, peak)
     else:
         blocks = _triangular(edges, peak) if pattern == "triangular" else np.diff(edges)
     blocks = np.maximum(blocks, 0.0)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 
-from ..errors import ExtrapolationWarning, RainRasterError
+from ..cautions import DANGER, NOTE, WARNING, Caution
+from ..errors import RainRasterError
 from ..files import PathLike
 from ..i18n import tr
 from ..idf.basefile import check_version, read_json
-from ..messages import warn
+from ..pmp.factors import TUCUMAN
 from ..records.cells import plain
 from ..records.columns import duration_columns
 from ..records.options import ReadOptions
@@ -24,6 +26,7 @@ POINT_AREA_KM2 = 25.0
 """Up to this area, CoDA takes the point depth as it is."""
 
 FORMAT_VERSION = 1
+_IMPLAUSIBLE = 0.7
 
 
 def coda(area_km2: Any, duration_min: Any, a: float = 0.662, b: float = 0.191) -> Any:
@@ -42,6 +45,18 @@ def zimmermann(
     return np.exp(-a * area_km2 * (duration_min / 60) ** -b)
 
 
+def eastern_united_states(area_km2: float, duration_min: float) -> float:
+    """Return 1 − exp(−1.1·h^¼) + exp(−1.1·h^¼ − 0.01·A), h in hours and A in square miles.
+
+    It is Leclerc and Schaake's form of the US Weather Bureau's curves, used only as a yardstick.
+
+    >>> round(eastern_united_states(1000, 1440), 2), round(eastern_united_states(1000, 60), 2)
+    (0.91, 0.67)
+    """
+    lasting = math.exp(-1.1 * (duration_min / 60) ** 0.25)
+    return 1 - lasting + lasting * math.exp(-0.01 * area_km2 / 2.59)
+
+
 FORMULAS = {"coda": coda, "zimmermann": zimmermann}
 
 
@@ -56,47 +71,56 @@ class Reduction:
     max_duration_min: float = math.inf
     region: str = ""
     spelt: str = ""
+    home: tuple[float, float] = (0.0, 0.0)
 
     def factor(self, area_km2: float, duration_min: float) -> float:
-        """Return the factor, warning where the curve does not hold."""
-        if self.region:
-            warn(
-                tr(
-                    "The areal reduction {name} is regional: it comes from {region}.",
-                    name=self.name,
-                    region=self.region,
-                )
-            )
-        if area_km2 > self.max_area_km2:
-            warn(
-                tr(
-                    "The areal reduction {name} holds only up to {area:,.0f} km².",
-                    name=self.name,
-                    area=self.max_area_km2,
-                ),
-                ExtrapolationWarning,
-            )
-        if not self.min_duration_min <= duration_min <= self.max_duration_min:
-            limits = {"low": self.min_duration_min, "high": self.max_duration_min}
-            warn(
-                tr(
-                    "The areal reduction {name} holds only from {low:g} to {high:g} min.",
-                    name=self.name,
-                    **limits,
-                ),
-                ExtrapolationWarning,
-            )
+        """Return the basin's mean depth over the point depth."""
         return float(self.formula(area_km2, duration_min))
 
-
-def _unreduced(area_km2: float, duration_min: float) -> float:
-    if area_km2 > POINT_AREA_KM2:
-        warn(
-            tr(
+    def cautions(
+        self, area_km2: float, duration_min: float, is_near: Callable[[float, float], bool]
+    ) -> Iterator[Caution]:
+        """Yield the reasons to doubt the factor. ``is_near`` tells a place near the atlas."""
+        factor, words = self.factor(area_km2, duration_min), {"name": self.name}
+        if self.formula is _unreduced and area_km2 > POINT_AREA_KM2:
+            text = tr(
                 "No areal reduction is applied, which overstates the rain on a basin above 25 km². "
                 "See --reduction."
             )
-        )
+            yield Caution("areal_none", WARNING, text)
+        if factor < _IMPLAUSIBLE * (usual := eastern_united_states(area_km2, duration_min)):
+            text = tr(
+                "The areal factor is implausibly small: {factor:.2f}, where {usual:.2f} is usual "
+                "for this area and duration. It may understate the storm.",
+                factor=factor,
+                usual=usual,
+            )
+            yield Caution("areal_small", DANGER, text)
+        if self.region:
+            text = tr(
+                "The areal reduction {name} is regional: it comes from {region}.",
+                **words,
+                region=self.region,
+            )
+            yield Caution("areal_region", NOTE if is_near(*self.home) else WARNING, text)
+        if area_km2 > self.max_area_km2:
+            text = tr(
+                "The areal reduction {name} holds only up to {area:,.0f} km².",
+                **words,
+                area=self.max_area_km2,
+            )
+            yield Caution("extrapolation", WARNING, text)
+        if not self.min_duration_min <= duration_min <= self.max_duration_min:
+            text = tr(
+                "The areal reduction {name} holds only from {low:g} to {high:g} min.",
+                **words,
+                low=self.min_duration_min,
+                high=self.max_duration_min,
+            )
+            yield Caution("extrapolation", WARNING, text)
+
+
+def _unreduced(area_km2: float, duration_min: float) -> float:
     return 1.0
 
 
@@ -186,6 +210,7 @@ def choose_reduction(choice: PathLike | float) -> Reduction:
             1440,
             tr("an urban network in Tucumán"),
             "= (A/25)^(−0.662·d^−0.191)",
+            TUCUMAN,
         )
     if name == "zimmermann":
         return Reduction(
@@ -196,6 +221,7 @@ def choose_reduction(choice: PathLike | float) -> Reduction:
             1440,
             tr("the plains around Rosario"),
             "= exp(−0.017606·A·0.03·h^−0.2927)",
+            (-60.7, -32.9),
         )
     path = Path(str(choice))
     if path.is_file():

@@ -41,7 +41,8 @@ def weights(duration_min: Array) -> Array:
     True
     """
     at = np.log(np.clip(duration_min, KNOTS[0], KNOTS[-1]))
-    return np.column_stack([np.interp(at, LN_KNOTS, unit) for unit in np.eye(len(KNOTS))])
+    position = np.interp(at, LN_KNOTS, np.arange(len(KNOTS)))
+    return np.maximum(1 - np.abs(position[:, None] - np.arange(len(KNOTS))), 0)
 
 
 def below_first(duration_min: Array) -> Array:

@@ -138,8 +138,11 @@ class Process:
     """The residuals' field, given some points. With none, it is 0 with the prior's variance.
 
     ``slopes`` are the coefficients of the covariates, whose prior is 0 ± ``slope_sd``. The
-    estimates leave their part out, for the caller to add.
+    estimates leave their part out, for the caller to add. ``held_out_error`` is for a caller who
+    measures it.
     """
+
+    held_out_error: float | None = None
 
     def __init__(self, points: Residuals, variances: Array, slope_sd: float = 0.0) -> None:
         self.variances, self.count = variances, len(points)

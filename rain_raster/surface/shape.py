@@ -198,11 +198,11 @@ def _observe(
 
 def _validated_slope(
     points: Residuals, errors: Array, prior: float, process: Process, slope_sd: float
-) -> float:
+) -> tuple[float, float]:
     """Return the local slope of the hour on the level that predicts left-out recorders best.
 
     A cell has only a kriged level, whose ``errors`` the slope passes on. So the best slope is less
-    than the one between the recorders' own values.
+    than the one between the recorders' own values. With it comes the mean relative error.
     """
     known = np.flatnonzero(np.isfinite(errors))
     known = known[:: -(-len(known) // MOST_POINTS)]
@@ -212,7 +212,8 @@ def _validated_slope(
     weight = precision.diagonal()
     miss = precision @ points.value / weight + prior * errors
     gain = precision @ points.covariates[:, 0] / weight - errors
-    return float((weight * miss) @ gain / ((weight * gain) @ gain + slope_sd**-2))
+    slope = float((weight * miss) @ gain / ((weight * gain) @ gain + slope_sd**-2))
+    return slope, float(np.mean(np.abs(np.expm1(miss - slope * gain))))
 
 
 def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: Array) -> Process:
@@ -220,7 +221,7 @@ def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: A
     slope_sd = _SLOPE_SD * math.sqrt(prior.sum()) * (quantity == MEAN)
     process = Process.fit(points, prior.tolist(), _PRIOR_SD, slope_sd)
     if (quantity, knot) == (MEAN, 60) and np.isfinite(errors).sum() >= _LEAST_TO_VALIDATE:
-        slope = _validated_slope(
+        slope, error = _validated_slope(
             points, errors, fit.world.slopes(MEAN)[_HOUR, 0], process, slope_sd
         )
         rest = replace(
@@ -229,7 +230,7 @@ def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: A
             covariates=points.covariates * [0, 1, 1, 1],
         )
         process = Process.fit(rest, prior.tolist(), _PRIOR_SD, slope_sd)
-        process.slopes[0] = slope
+        process.slopes[0], process.held_out_error = slope, error
     return process
 
 

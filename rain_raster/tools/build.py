@@ -83,7 +83,7 @@ def _atlas(values: Values) -> Outcome:
     from ..atlas.zone import Tolerances
     from ..parallel import cluster
 
-    envelope = " ".join(values.get("envelope") or ["tucuman"]).split()
+    envelope = " ".join(values.get("envelope") or ["auto"]).split()
     limits = {"distance_km": "max_distance", "height_m": "max_height_difference"}
     limits.update(annual_rain_mm="max_rain_difference", annual_rain_share="max_rain_share")
     settings = AtlasSettings(
@@ -350,7 +350,10 @@ def _atlas_options() -> list[Option]:
             "envelope",
             Kind.TEXT,
             tr("Hershfield envelope"),
-            tr("tucuman (the default), network, or the two numbers φ₀ and k."),
+            tr(
+                "auto, the default, keeps every PMP above the records and the 1,000-year depth. Or "
+                "tucuman, network, or the two numbers φ₀ and k, each as it is."
+            ),
             many=True,
             advanced=True,
         ),

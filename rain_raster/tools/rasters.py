@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from ..errors import RainRasterError
 from ..i18n import tr
+from ..messages import note
 from . import common
 from .spec import Kind, Option, Outcome, Tool, Values, given
+
+if TYPE_CHECKING:
+    from ..api.site import Site
 
 
 def _intensity(values: Values) -> Outcome:
@@ -26,6 +32,20 @@ def _pmp(values: Values) -> Outcome:
     return Outcome(Atlas(values["atlas"]).pmp(values["duration"], values["out"], **options))
 
 
+def _site(site: Site, values: Values) -> Outcome:
+    from ..atlas.nearby import describe_gauges
+
+    gauges = site.gauges()
+    for line in describe_gauges(gauges, max(site.rows["return_period_yr"])):
+        note(line)
+    tables = {"gauges": site.gauges, "equations": site.equations, None: lambda: site.rows}
+    which = values.get("table")
+    outcome = common.tabled(tables[which]() if which in tables else site.table(str(which)), values)
+    if values.get("report"):
+        outcome.files = [*outcome.files, site.save_sheet(values["report"])]
+    return outcome
+
+
 def _query(values: Values) -> Outcome:
     from ..api.atlas import Atlas
 
@@ -37,7 +57,9 @@ def _query(values: Values) -> Outcome:
         **common.model(values),
     }
     if values.get("at"):
-        return common.tabled(atlas.query(*values["at"], **options), values)
+        return _site(atlas.site(*values["at"], **options), values)
+    if given(values, "table", "report"):
+        raise RainRasterError(tr("--table and --report are for one point (--at)."))
     return common.tabled(
         atlas.query_points(values["points"], **options, read=common.reading(values)), values
     )
@@ -83,9 +105,20 @@ def tools() -> list[Tool]:
         Option("at", Kind.POINT, tr("One point")),
         common.durations_option(required=False),
         common.periods_option(required=False),
+        Option(
+            "table",
+            Kind.CHOICE,
+            tr("Another table of the one point"),
+            tr(
+                "depth or intensity, rounded, as durations by return periods; the nearest gauges; "
+                "or fitted DIT and Sherman equations."
+            ),
+            choices=("depth", "intensity", "gauges", "equations"),
+        ),
         *common.model_options(),
         *common.reading_options("points", common.PLACE),
         Option("out", Kind.OUT_FILE, tr("Output table"), formats=("csv",)),
+        Option("report", Kind.OUT_FILE, tr("Sheet of the one point"), formats=("html",)),
     ]
     return [
         Tool(

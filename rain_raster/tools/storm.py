@@ -107,7 +107,7 @@ def _storm_options() -> list[Option]:
             Kind.CHOICE,
             tr("Pattern"),
             tr("pilgrim and huff need a record."),
-            "instantaneous",
+            "alternating",
             choices=_PATTERNS,
         ),
         Option(

@@ -11,11 +11,11 @@ from typing import Any, Callable
 import numpy as np
 
 from ...arrays import Array
+from ...cautions import WARNING, Caution
 from ...errors import RainRasterError
 from ...i18n import tr
 from ...idf.curve import DAILY_METHODS, BaseCurve
 from ...idf.daily import expected_error, method_name
-from ...messages import warn
 from ...units import DAY, Duration, duration_label, minutes
 from ..cells import Cells
 from .daily import DailyRain
@@ -111,10 +111,6 @@ class CurveRain(ABC):
 
     def ln_curves(self, cells: Cells, durations_min: Array, period: float | None) -> Array:
         """See `RainModel`."""
-        if not any(
-            base.serves(short := durations_min[durations_min > 0].min()) for base in self.bases
-        ):
-            warn(tr("The storm's shape is extrapolated to {duration:.0f} min.", duration=short))
         return self._rows(cells, durations_min, period, extend=True)
 
     def ln_pmp_ratio(self, cells: Cells, duration_min: float) -> Array:
@@ -143,23 +139,23 @@ class CurveRain(ABC):
         """See `RainModel`."""
         return self._mean(cells, minutes(duration), 1, lambda base, *_: [1 - base.is_stand_in])[0]
 
-    def check(self, duration: Duration, period: float | None) -> None:
+    def check(self, duration: Duration, period: float | None) -> list[Caution]:
         """See `RainModel`."""
         length = minutes(duration)
         bases = [base for base in self.bases if base.serves(length)]
         sensible = [base for base in bases or self.bases if base.makes_sense(length)]
+        found = []
         for base in (sensible or bases or self.bases)[: None if bases else not sensible]:
-            base.check(length, period)
+            found += base.check(length, period)
             if base.model in DAILY_METHODS:
-                warn(
-                    tr(
-                        "Method: {method}, from daily readings. Expect errors of about {hour:.0%} "
-                        "at 1 h and {quarter:.0%} at 15 min, and more in a different climate.",
-                        method=method_name(base),
-                        hour=expected_error(base, 60),
-                        quarter=expected_error(base, 15),
-                    )
+                text = tr(
+                    "Method: {method}, from daily readings. Expect errors of about {hour:.0%} at "
+                    "1 h and {quarter:.0%} at 15 min, and more in a different climate.",
+                    method=method_name(base),
+                    hour=expected_error(base, 60),
+                    quarter=expected_error(base, 15),
                 )
+                found.append(Caution("no_recorder", WARNING, text))
         if not bases:
             raise RainRasterError(
                 tr(
@@ -171,6 +167,7 @@ class CurveRain(ABC):
                     high=max(base.max_duration_min for base in self.bases),
                 )
             )
+        return found
 
     def calibrated_periods(self) -> tuple[float, float]:
         """See `RainModel`."""

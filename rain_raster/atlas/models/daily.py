@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...cautions import WARNING, Caution
 from ...errors import RainRasterError
 from ...frequency.growth import GrowthCurve
 from ...i18n import tr
-from ...idf.curve import BaseCurve, warn_if_rare
-from ...messages import warn
+from ...idf.curve import BaseCurve, period_cautions
 from ...units import DAY, Duration, duration_label
 from ..cells import Cells
 
@@ -24,13 +24,15 @@ class DailyRain:
 
     ``sliding`` says that the fields describe the wettest 24 hours, not fixed-hour readings.
     v is the variance of the kriged μ_ln, up to ``map_variance``. A map that is wrong either way is
-    exceeded more often than the truth would be, and v makes up for that.
+    exceeded more often than the truth would be, and v makes up for that. ``inferred`` says that no
+    gauge measured a day.
     """
 
     sliding: bool
     fixed_hour_factor: float
     growth: GrowthCurve = field(default_factory=GrowthCurve)
     map_variance: float = 0.0
+    inferred: bool = False
 
     @property
     def to_whole_day(self) -> float:
@@ -79,9 +81,9 @@ class DailyRain:
 
     def local_share(self, cells: Cells, duration: Duration) -> Array:
         """See `RainModel`."""
-        return np.ones(len(cells))
+        return np.full(len(cells), float(not self.inferred))
 
-    def check(self, duration: Duration, period: float | None) -> None:
+    def check(self, duration: Duration, period: float | None) -> list[Caution]:
         """See `RainModel`."""
         if duration not in (DAY, 1440):
             raise RainRasterError(
@@ -91,16 +93,14 @@ class DailyRain:
                     duration=duration_label(duration),
                 )
             )
-        if duration != DAY and not self.sliding:
-            warn(
-                tr(
-                    "This atlas has no base curve, so 24 h is the daily reading times the "
-                    "fixed-hour factor {factor:g}.",
-                    factor=self.fixed_hour_factor,
-                )
-            )
-        if period is not None:
-            warn_if_rare(period)
+        if duration == DAY or self.sliding:
+            return period_cautions(period)
+        text = tr(
+            "This atlas has no base curve, so 24 h is the daily reading times the fixed-hour "
+            "factor {factor:g}.",
+            factor=self.fixed_hour_factor,
+        )
+        return [Caution("no_recorder", WARNING, text), *period_cautions(period)]
 
     def failure(self, cells: Cells, index: int) -> str:
         """See `RainModel`."""
@@ -116,4 +116,4 @@ class DailyRain:
 
     def method(self, duration: Duration, cells: Cells | None) -> str:
         """See `RainModel`."""
-        return tr("kriged daily maxima")
+        return tr("inferred from other durations") if self.inferred else tr("kriged daily maxima")

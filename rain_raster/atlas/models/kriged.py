@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...errors import ExtrapolationWarning, RainRasterError
+from ...cautions import WARNING, Caution
+from ...errors import RainRasterError
 from ...frequency.growth import GrowthCurve
 from ...i18n import tr
-from ...idf.curve import warn_if_rare
-from ...messages import warn
+from ...idf.curve import period_cautions
+from ...pmp.factors import RARE_YR
 from ...surface.knots import KNOTS, LN_KNOTS, WHOLE_DAY, below_first, weights
 from ...surface.world import covariates
 from ...units import Duration, duration_label, minutes
@@ -23,7 +25,8 @@ from .protocol import USUAL_MINUTES
 
 _SLOPES = (0.02, 0.95)
 """The limits of d ln depth / d ln d: depth rises with duration, and intensity falls."""
-_PMP_SHAPE_YR = 1000.0
+_NOVEL_VARIANCE = 0.015
+_MOST_CELLS_KEPT = 20_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class SurfaceFacts:
     The slopes are on `world.covariates`. ``recorders`` counts the gauges that corrected a knot, and
     ``shares`` is the least and the greatest `RainModel.local_share` in the atlas. ``novelty`` is
     the variance that the hour was given for a climate unlike those of the world model.
+    ``hour_error`` is the mean relative error of the usual hour at recorders left out, if measured.
     """
 
     mean_slopes: list[list[float]]
@@ -40,6 +44,12 @@ class SurfaceFacts:
     recorders: list[int]
     shares: list[list[float]]
     novelty: float
+    hour_error: float | None
+
+    @property
+    def unfamiliar(self) -> bool:
+        """Tell whether the climate adds as much to the world model's error as it has anyway."""
+        return self.novelty > _NOVEL_VARIANCE
 
 
 def shape_field(name: str, knot: int) -> str:
@@ -108,11 +118,18 @@ class KrigedRain:
         self, cells: Cells, durations_min: Array, period: Any, growth: Sequence[GrowthCurve]
     ) -> Array:
         along = weights(durations_min)
-        needed, found = np.flatnonzero(along.any(axis=0)).tolist(), {}
+        needed, found = np.flatnonzero(along.any(axis=0)).tolist(), dict[int, Array]()
         for last in {min(needed[0], WHOLE_DAY), max(needed[-1], WHOLE_DAY)}:
-            found.update(
-                {k: v for k, v in self._outward(cells, last, period, growth) if k in needed}
-            )
+            if np.ndim(period) or len(cells) > _MOST_CELLS_KEPT:
+                found.update(
+                    (k, v) for k, v in self._outward(cells, last, period, growth) if k in needed
+                )
+            else:  # a table asks for every duration
+                end = (last > WHOLE_DAY) * (len(KNOTS) - 1) if len(cells) == 1 else last
+                key = (end, period, id(growth), self.daily.map_variance)
+                found.update(
+                    cells.kept(key, partial(dict, self._outward(cells, end, period, growth)))
+                )
         rows = along[:, needed] @ np.array([found[knot] for knot in needed])
         return rows + below_first(durations_min)[:, None]
 
@@ -124,7 +141,7 @@ class KrigedRain:
         """See `RainModel`."""
         if period is not None:
             return self._rows(cells, durations_min, period, self.growth)
-        rows = self._rows(cells, np.append(durations_min, 1440), _PMP_SHAPE_YR, self.pmp_growth)
+        rows = self._rows(cells, np.append(durations_min, 1440), RARE_YR, self.pmp_growth)
         return rows[:-1] - rows[-1]
 
     def ln_pmp_ratio(self, cells: Cells, duration_min: float) -> Array:
@@ -152,7 +169,7 @@ class KrigedRain:
         share = np.sum([w * cells[shape_field("share", knot)] for knot, w in parts], axis=0)
         return np.where(np.isnan(cells["mean_ln"]), np.nan, share)
 
-    def check(self, duration: Duration, period: float | None) -> None:
+    def check(self, duration: Duration, period: float | None) -> list[Caution]:
         """See `RainModel`."""
         if not 1 <= minutes(duration) <= KNOTS[-1]:
             raise RainRasterError(
@@ -161,11 +178,8 @@ class KrigedRain:
                     duration=duration_label(duration),
                 )
             )
-        if minutes(duration) < KNOTS[0]:
-            message = tr("Below 5 minutes, depths are extrapolated.")
-            warn(message, ExtrapolationWarning)
-        if period is not None:
-            warn_if_rare(period)
+        short = Caution("extrapolation", WARNING, tr("Below 5 minutes, depths are extrapolated."))
+        return [short] * (minutes(duration) < KNOTS[0]) + period_cautions(period)
 
     def failure(self, cells: Cells, index: int) -> str:
         """See `RainModel`."""
@@ -193,6 +207,7 @@ class KrigedRain:
         return tr("kriged surface, {share} % from local recorders", share=share)
 
 
+@cache
 def _between(duration: Duration, *, anchored: bool = True) -> list[tuple[int, float]]:
     """Return the knots around a duration and their weights.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 from ...arrays import Array
+from ...cautions import Caution
 from ...units import Duration
 from ..cells import Cells
 
@@ -35,8 +36,8 @@ class RainModel(Protocol):
     def local_share(self, cells: Cells, duration: Duration) -> Array:
         """Return how much of the answer rests on local gauges of that duration, from 0 to 1."""
 
-    def check(self, duration: Duration, period: float | None) -> None:
-        """Warn of extrapolation and of stand-in methods, and refuse what no cell can give."""
+    def check(self, duration: Duration, period: float | None) -> list[Caution]:
+        """Return the cautions of the method and its range, and refuse what no cell can give."""
 
     def failure(self, cells: Cells, index: int) -> str:
         """Say why a cell of the atlas has no answer."""

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...cautions import Caution
 from ...errors import RainRasterError
 from ...i18n import tr
 from ...units import Duration
 from ..cells import Cells
 from .curves import CurveRain, Serving
+from .protocol import RainModel
 from .transposition import Transposition
 
 
@@ -69,15 +71,19 @@ class WithFallback:
         """See `RainModel`."""
         return self._joined("local_share", cells, duration)
 
-    def check(self, duration: Duration, period: float | None) -> None:
+    def check(self, duration: Duration, period: float | None) -> list[Caution]:
         """Refuse only what neither can give."""
         try:
-            self.inside.check(duration, period)
+            found = self.inside.check(duration, period)
         except RainRasterError:
-            self.beyond.check(duration, period)
-        else:
-            with suppress(RainRasterError):
-                self.beyond.check(duration, period)
+            return self.beyond.check(duration, period)
+        with suppress(RainRasterError):
+            found += self.beyond.check(duration, period)
+        return found
+
+    def parts(self, cells: Cells) -> list[tuple[RainModel, Array]]:
+        """Return the two models, each with the cells that it answers for."""
+        return [(self.inside, self._in_zone(cells)), (self.beyond, ~self._in_zone(cells))]
 
     def failure(self, cells: Cells, index: int) -> str:
         """See `RainModel`."""

@@ -13,6 +13,8 @@ from .fault import Fault
 from .neighbours import Panel
 
 _LEAST_RUN = 6
+_NEXT_DOOR_M = 5000.0
+_CLEAR = 1.5
 _GAUGES_AT_ONCE = 1000
 
 
@@ -21,22 +23,35 @@ def _longest_run(equal: Array) -> int:
     return int(np.max(edges[1::2] - edges[::2], initial=0))
 
 
-def _misfit(panel: Panel, index: int, years: Array, twin: int) -> float:
-    """Return how far some years of a gauge are from the same years of its other neighbours."""
-    others = panel.logs[panel.near[index][panel.near[index] != twin][:5]][:, years]
-    gaps = np.abs(others - panel.logs[index, years])
-    return float(np.nanmean(gaps)) if np.isfinite(gaps).any() else 0.0
+def _stranger(panel: Panel, pair: tuple[int, int], years: Array) -> float:
+    """Return Student's t of how much worse the shared years suit the second gauge's neighbours."""
+    misfits = []
+    for index, twin in (pair, pair[::-1]):
+        others = panel.logs[panel.near[index][panel.near[index] != twin]][:, years]
+        weight = np.isfinite(others) / np.arange(2, len(others) + 2)[:, None]
+        total = np.where(weight.any(axis=0), weight.sum(axis=0), np.nan)
+        misfits.append(
+            np.abs((weight * np.nan_to_num(others)).sum(axis=0) / total - panel.logs[index, years])
+        )
+    gap = np.subtract(misfits[1], misfits[0])
+    gap = gap[np.isfinite(gap)]
+    return (
+        float(gap.mean() / gap.std(ddof=1) * np.sqrt(len(gap)))
+        if len(gap) > 3 and gap.std()
+        else 0.0
+    )
 
 
 def copied_years(panel: Panel, names: Sequence[str]) -> Iterator[tuple[int, Fault]]:
     """Yield each gauge that has `_LEAST_RUN` successive maxima of another, in the same years.
 
-    Of the two, the copy is the one that is less like its own neighbours, or else the shorter.
+    Of the two, the copy is the one that is clearly less like its own neighbours; next door to each
+    other, the shorter. Otherwise both are only remarked on.
     """
     row, year = np.nonzero(np.isfinite(panel.logs))
     value = np.unique(year + 1j * panel.logs[row, year].astype(float), return_inverse=True)[1]
     has = csr_matrix((np.ones(len(row), np.int16), (row, value.ravel())))
-    lengths, gone = np.bincount(row), set()
+    lengths, gone = np.bincount(row), set[int]()
     for start in range(0, len(panel.logs), _GAUGES_AT_ONCE):
         shared = triu(has[start : start + _GAUGES_AT_ONCE] @ has.T, start + 1).tocoo()
         many = shared.data >= _LEAST_RUN
@@ -46,16 +61,18 @@ def copied_years(panel: Panel, names: Sequence[str]) -> Iterator[tuple[int, Faul
             varied = len(np.unique(first[equal])) >= _LEAST_RUN
             if gone & set(pair) or not varied or _longest_run(equal[both]) < _LEAST_RUN:
                 continue
-            misfit = [_misfit(panel, one, equal, other) for one, other in (pair, pair[::-1])]
-            clear = min(misfit) > 0 and abs(misfit[0] - misfit[1]) > 0.01
-            wrong = misfit[1] > misfit[0] if clear else lengths[pair[1]] <= lengths[pair[0]]
-            copy, source = pair[::-1] if wrong else pair
-            years = panel.years[equal].tolist()
-            reason = tr(
-                "the same maxima as {station} from {first} to {last}",
-                station=names[source],
-                first=years[0],
-                last=years[-1],
-            )
-            gone.add(copy)
-            yield copy, Fault(reason, tuple(years), high=False)
+            evidence, years = _stranger(panel, pair, equal), panel.years[equal].tolist()
+            next_door = (
+                panel.distance[pair[0]][panel.near[pair[0]] == pair[1]] < _NEXT_DOOR_M
+            ).any()
+            wrong = lengths[pair[1]] <= lengths[pair[0]] if next_door else evidence > 0
+            sure = bool(next_door or abs(evidence) > _CLEAR)
+            for copy, source in ([pair[::-1]] if wrong else [pair]) if sure else (pair, pair[::-1]):
+                reason = tr(
+                    "the same maxima as {station} from {first} to {last}",
+                    station=names[source],
+                    first=years[0],
+                    last=years[-1],
+                )
+                gone.add(copy)
+                yield copy, Fault(reason, tuple(years), sure=sure, high=False)

@@ -40,7 +40,8 @@ def test_stock_qgis_lacks_the_packages():
 def test_a_click_gives_curves_and_a_table(dock, monkeypatch, tmp_path):
     click_map(-65.2, -26.9)
     panel = dock.point
-    assert (panel.table.rowCount(), panel.table.columnCount()) == (8, 8)
+    assert (panel.table.rowCount(), panel.table.columnCount()) == (8, 9)
+    assert "demonstration" in panel.message.text() and panel.gauges.rowCount() == 4
     assert 60 < float(panel.table.item(2, 2).text()) < 85  # 1 h, 10 years: about 69 at the base
     assert "90 % bounds" in panel.chart.traces[-1].label
     picture(iface.mainWindow(), WORK / "point.png")
@@ -73,6 +74,7 @@ def test_picking_draws_one_raster(dock):
     settle(dock)
     assert "PMP in 3 h" in QgsProject.instance().mapLayer(dock.map.layer_id).name()
     assert len(QgsProject.instance().mapLayers()) == before + 1
+    assert "demonstration" in dock.map.cautions.text()
     dock.map.duration.setCurrentText("9 d")
     dock.map.draw()
     settle(dock)
@@ -93,6 +95,7 @@ def test_a_drawn_basin_gives_its_storm_at_once(dock, monkeypatch, tmp_path):
     click_map(-65.1, -27.0, Qt.MouseButton.RightButton)
     point_mm = panel.storms[0].depth_mm
     assert 60 < point_mm < 80 and panel.chart.traces
+    assert "demonstration" in panel.message.text()
     pick(panel.reduction, "coda")
     assert panel.storms[0].depth_mm < point_mm and "regional" in panel.message.text()
     picture(iface.mainWindow(), WORK / "basin.png")

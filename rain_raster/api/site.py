@@ -1,0 +1,53 @@
+"""A place's design rain with its evidence."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..atlas.site import Answer
+from ..cautions import Caution
+from ..files import PathLike
+from ..rows import Rows
+
+
+class Site:
+    """What `Atlas.site` finds at a place. Every table names the place, atlas, date and version."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+
+    @property
+    def rows(self) -> Rows:
+        """The table of `Atlas.query`."""
+        return self._answer.rows
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """All that apply to those rows, the worst first."""
+        return self._answer.cautions
+
+    def table(self, quantity: str = "depth") -> Rows:
+        """Return the rounded ``depth`` or ``intensity``, durations by return periods."""
+        return self._answer.table(quantity)
+
+    def gauges(self) -> Rows:
+        """Return the nearest gauges, with distance, years, largest record and own estimates."""
+        return self._answer.gauges()
+
+    def equations(self) -> Rows:
+        """Return DIT and Sherman equations fitted to the curves up to 24 hours, with their misfit.
+
+        i is in mm/h, d in minutes and T in years.
+        """
+        return self._answer.equations()
+
+    def save_sheet(self, path: PathLike) -> Path:
+        """Write all of that as an HTML sheet, with the gauges' maxima plotted on the curves."""
+        from ..report.site_sheet import site_sheet
+
+        return site_sheet(self._answer).save(path)
+
+
+def answer_of(site: Site) -> Answer:
+    """Return the values behind a site."""
+    return site._answer

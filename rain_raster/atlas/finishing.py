@@ -1,0 +1,50 @@
+"""The last steps of a build, which need the atlas's own answers."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ..arrays import Array
+from ..messages import stage
+from ..pmp.factors import METHODS
+from .algebra import pmp_product, write_tiles
+from .archives import SUMMARY_FILE, write_arrays
+from .manifest import MANIFEST, Manifest
+from .review import review
+from .store import Store
+
+
+def _saved(manifest: Manifest, folder: Path) -> Store:
+    content = manifest.to_dict()
+    text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False, default=int)
+    (folder / MANIFEST).write_text(text, encoding="utf-8")
+    return Store(folder)
+
+
+def _hold_up_pmp(store: Store) -> Manifest:
+    """Write the two PMP rasters again, as the atlas answers: with their floor and cautions."""
+    names, products = [f"pmp_{method}" for method in METHODS], []
+    for name, method in zip(names, METHODS):
+        product = pmp_product(store, store.rain(), 1440.0, method)
+        tags = {
+            key: value for key, value in product.tags.items() if key != "atlas"
+        }  # not named yet
+        products.append(replace(product, kind=name, tags=tags))
+    paths = [store.folder / f"new_{name}.tif" for name in names]
+    rasters = dict(store.rasters)
+    for name, path, (low, high) in zip(names, paths, write_tiles(store, products, paths)):
+        os.replace(path, store.path(name))
+        rasters[name] = replace(rasters[name], min=low, max=high)
+    return replace(store.manifest, rasters=rasters)
+
+
+def finish(manifest: Manifest, folder: Path, variance: Array | None) -> None:
+    """Review the atlas against its gauges, hold its PMP up to them, and write its manifest."""
+    store = _saved(manifest, folder)
+    write_arrays(folder / SUMMARY_FILE, manifest.id, store.summarise())
+    store = _saved(replace(manifest, review=review(store, variance)), folder)
+    with stage(0.4, 1.0):
+        _saved(_hold_up_pmp(store), folder)
