@@ -29,12 +29,11 @@ _CLIMATE = {
     (MEAN, 60): _ALL,
     (MEAN, 360): _ALL,
     (MEAN, 15): ["tropics", "inland"],
-    (MEAN, 4320): ["annual", "wettest_month"],
-    (MEAN, 14400): ["annual", "wettest_month"],
     (SPREAD, 60): _ALL,
 }
-"""The predictors of the terms that get a grid. Few countries have minutes, or several days."""
-_FREE_SCALE = {(MEAN, k) for k in (60, 360, 15, 5, 4320, 14400)} | {(SPREAD, 60)}
+"""The predictors of the terms that get a grid. Few countries have minutes. Only two regions have
+several days, and a constant ratio carries from one to the other better than any climate term."""
+_FREE_SCALE = {(MEAN, k) for k in (60, 360, 15, 5)} | {(SPREAD, 60)}
 """The other terms' weights sum to 1: their ratio to their parents does not depend on the level."""
 _EQUATION_VARIANCE = 0.05**2
 _MOST_OF_A_COUNTRY = 200
@@ -239,10 +238,15 @@ class Fitting:
         """Fit everything."""
         with single_threaded_blas():
             terms = {q: {k: self.term(q, k) for k in PARENTS} for q in (MEAN, SPREAD)}
-        for own in terms.values():
-            if (longest := own[14400]) and own[4320]:
-                # Only Ceará has 10 days, so its error between regions is taken from 3 days.
-                longest.variances[3] = max(longest.variances[3], own[4320].variances[3])
+        # Two regions cannot show how the days differ between climates. The step from 6 to 24 hours
+        # is as long as each of theirs, so its variance between countries stands in.
+        step = self.gauges.mean[:, WHOLE_DAY] - self.gauges.mean[:, KNOTS.index(360)]
+        known = np.isfinite(step) & ~self.gauges.equation
+        means = [
+            step[known & (self.gauges.country == c)].mean() for c in set(self.gauges.country[known])
+        ]
+        for term in filter(None, (terms[MEAN][4320], terms[MEAN][14400])):
+            term.variances[3] = max(term.variances[3], float(np.var(means, ddof=1)))
         tail, spread = self.gauges.tail[:, WHOLE_DAY], self.gauges.spread[:, WHOLE_DAY]
         pooled = np.isfinite(tail)
         tail_variance = self._mapped("tail_60", self.gauges.tail[:, KNOTS.index(60)], 0.02)

@@ -299,7 +299,6 @@ def read_climate() -> dict[str, Array]:
         "season": rain[1],
         "summer": rain[2],
         "rain_temperature": np.average(warmth, axis=-1, weights=monthly + 0.1),
-        "wettest_month": rain[0] + rain[1],
         "convective": _climate_map("convective_share"),
         "warmest_to_20": np.minimum(warmest, 20),
         "warmest_to_25": np.minimum(warmest, 25),

@@ -28,6 +28,8 @@ _MOST_THRESHOLDS = 20
 def chance_within(return_period_yr: Any, life_yr: float) -> Any:
     """Return the chance that the rain of a return period is exceeded in a life (eq. 1.2).
 
+    R = 1 − (1 − 1/T)ⁿ (Bazzano 2019).
+
     >>> round(100 * float(chance_within(100, 10)), 2)
     9.56
     """
@@ -36,7 +38,7 @@ def chance_within(return_period_yr: Any, life_yr: float) -> Any:
 
 
 def return_period_for(risk: float, life_yr: float) -> float:
-    """Return the inverse of `chance_within`."""
+    """Return the inverse of `chance_within`: T = 1/(1 − (1 − R)^(1/n))."""
     check_range(tr("The design life in years"), life_yr, 1, 10_000)
     check_range(tr("The risk, as a share of 1,"), risk, 1e-9, 1 - 1e-9)
     return check_return_period(-1 / math.expm1(math.log1p(-risk) / life_yr))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..cautions import SEPARATOR, Caution
+from ..cautions import SEPARATOR, Caution, joined
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..records.rules import REJECTED
@@ -74,6 +76,11 @@ class Answer:
         values = [[*row, *more, *same.values()] for row, *more in zip(rows.values, *own.values())]
         return Rows([*rows.columns, *own, *same], list(values))
 
+    def _said(self, rows: Iterable[dict[str, Any]]) -> str:
+        """Return the cautions of some rows, but for those of the PMP beside them."""
+        texts = {text for row in rows for text in row["cautions"].split(SEPARATOR)}
+        return joined(c for c in self.cautions if c.text in texts and not c.kind.startswith("pmp"))
+
     def gauges(self) -> Rows:
         """Return the nearest gauges, with distance, years, largest record and own estimates."""
         return self._filed(gauge_rows(self.near, self.point.rain, self.main_duration, self.periods))
@@ -82,19 +89,15 @@ class Answer:
         """Return the rounded depths or intensities, a row a duration and a column a period."""
         key, unit = QUANTITIES[check_choice(tr("The table"), quantity, list(QUANTITIES))]
         groups = [[row for row in self.rows if row["duration_min"] == d] for d in self.durations]
-        said = [
-            dict.fromkeys(t for row in g for t in row["cautions"].split(SEPARATOR)) for g in groups
-        ]
         table = Rows(
             ["duration", *(f"T{period:g}" for period in self.periods)],
             [[duration_label(g[0]["duration_min"]), *(rounded(r[key]) for r in g)] for g in groups],
         )
-        order = [caution.text for caution in self.cautions]
         return self._filed(
             table,
             unit=[unit] * len(groups),
             method=[group[0]["method"] for group in groups],
-            cautions=[SEPARATOR.join(text for text in order if text in own) for own in said],
+            cautions=list(map(self._said, groups)),
         )
 
     def equations(self) -> Rows:
@@ -130,5 +133,6 @@ class Answer:
         return self._filed(
             Rows(columns, list(rows)),
             method=[rain.method(self.main_duration, cells)] * 2,
-            cautions=[SEPARATOR.join(caution.text for caution in self.cautions)] * 2,
+            cautions=[self._said(row for row in self.rows if minutes(row["duration_min"]) <= 1440)]
+            * 2,
         )

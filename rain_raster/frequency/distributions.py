@@ -54,21 +54,24 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
 
 
 def skew(x: Array) -> float:
-    """Return the bias-corrected skew coefficient."""
+    """Return the bias-corrected skew, n·Σ(x − x̄)³/((n − 1)(n − 2)·s³), as in Bulletin 17B."""
     n = len(x)
     return float(n * np.sum((x - x.mean()) ** 3) / ((n - 1) * (n - 2) * x.std(ddof=1) ** 3))
 
 
 def _normal_lmoments(x: Array) -> Parameters:
+    """μ = λ1 and σ = λ2·√π (Hosking 1990)."""
     first, second = lmoments(x)[:2]
     return first, second * math.sqrt(math.pi)
 
 
 def _gumbel_from(mean: float, scale: float) -> Parameters:
+    """location = μ − 0.5772·scale (Chachero, Table 1)."""
     return mean - np.euler_gamma * scale, scale
 
 
 def _gumbel_likelihood(x: Array) -> Parameters:
+    """Solve α = x̄ − Σx·e^(−x/α)/Σe^(−x/α); the location is −α·ln(mean e^(−x/α))."""
     excess = x - x.min()
 
     def equation(scale: float) -> float:
@@ -79,24 +82,26 @@ def _gumbel_likelihood(x: Array) -> Parameters:
 
 
 def _gamma_ratio(shape: float) -> float:
-    """Return λ2/σ of a gamma distribution."""
+    """Return λ2/σ of a gamma distribution: Γ(a + ½)/(Γ(a)·√(πa)) (Hosking 1990)."""
     return math.exp(math.lgamma(shape + 0.5) - math.lgamma(shape)) / math.sqrt(math.pi * shape)
 
 
 def _gamma_lmoments(x: Array) -> Parameters:
+    """Solve λ2/λ1 = Γ(a + ½)/(√π·Γ(a + 1)); the scale is λ1/a (Hosking 1990)."""
     first, second = lmoments(x)[:2]
     shape = _root(lambda a: _gamma_ratio(a) / math.sqrt(a) - second / first, 1e-3, 1e6)
     return shape, first / shape
 
 
 def _gamma_likelihood(x: Array) -> Parameters:
+    """Solve ln a − ψ(a) = ln x̄ − mean ln x; the scale is x̄/a."""
     gap = math.log(x.mean()) - np.log(x).mean()
     shape = _root(lambda a: math.log(a) - special.digamma(a) - gap, 1e-3, 1e6)
     return shape, x.mean() / shape
 
 
 def _gev_reduced(x: Array, location: float, scale: float, shape: float) -> Array:
-    """Return the Gumbel variate of GEV values, which is ±690 outside the support."""
+    """Return the Gumbel variate −ln(1 − k(x − ξ)/α)/k, which is ±690 outside the support."""
     standard = (x - location) / scale
     if abs(shape) < 1e-9:
         return standard
@@ -104,7 +109,11 @@ def _gev_reduced(x: Array, location: float, scale: float, shape: float) -> Array
 
 
 def gev_from_lmoments(first: float, second: float, skewness: float) -> Parameters:
-    """Return the GEV with these λ1, λ2 and τ3."""
+    """Return the GEV with these λ1, λ2 and τ3.
+
+    τ3 = 2(1 − 3^−k)/(1 − 2^−k) − 3, α = λ2·k/((1 − 2^−k)·Γ(1 + k)) and
+    ξ = λ1 − α(1 − Γ(1 + k))/k (Hosking 1990).
+    """
     shape = _root(
         lambda k: 2 * math.expm1(-k * math.log(3)) / math.expm1(-k * math.log(2)) - 3 - skewness,
         -0.99,
@@ -115,6 +124,8 @@ def gev_from_lmoments(first: float, second: float, skewness: float) -> Parameter
 
 
 def _gev_moments(x: Array) -> Parameters:
+    """Match the skew ±(3g₁g₂ − g₃ − 2g₁³)/(g₂ − g₁²)^1.5, with gₙ = Γ(1 + nk), then σ and μ."""
+
     def skew_at(k: float) -> float:
         k = math.copysign(max(abs(k), 1e-4), k)
         g1, g2, g3 = (math.gamma(1 + n * k) for n in (1, 2, 3))
@@ -129,6 +140,7 @@ def _gev_moments(x: Array) -> Parameters:
 
 
 def _gev_likelihood(x: Array) -> Parameters:
+    """Minimise n·ln α + (1 − k)·Σy + Σe^−y, with y the Gumbel variates, from the Gumbel fit."""
     location, scale = _gumbel_likelihood(x)
     standard = (x - location) / scale
 
@@ -145,16 +157,20 @@ def _gev_likelihood(x: Array) -> Parameters:
 
 
 def _sqrt_cdf(x: Array, k: float, alpha: float) -> Array:
+    """F = exp(−k(1 + √(αx))·e^−√(αx)), the SQRT-ET max distribution."""
     root = np.sqrt(alpha * x)
     return np.exp(-k * (1 + root) * np.exp(-root))
 
 
 def _sqrt_quantile(probability: Array, k: float, alpha: float) -> Array:
+    """x = (1 + W₋₁(ln F/(k·e)))²/α, with Lambert's W."""
     share = np.minimum(-np.log(probability) / k, 1 - 1e-12)
     return (1 + special.lambertw(-share / math.e, -1).real) ** 2 / alpha
 
 
 def _sqrt_likelihood(x: Array) -> Parameters:
+    """Given α, the likeliest k is 1/mean((1 + √(αx))·e^−√(αx)), so only α is searched."""
+
     def log_k(alpha: float) -> float:
         root = np.sqrt(alpha * x)
         return float(root.min() - math.log(np.mean((1 + root) * np.exp(root.min() - root))))
@@ -170,6 +186,7 @@ def _sqrt_likelihood(x: Array) -> Parameters:
 
 
 def _pearson_cdf(x: Array, mean: float, sd: float, skewness: float) -> Array:
+    """F = P(a, a + 2(x − μ)/(σγ)), with a = 4/γ² and P the incomplete gamma function."""
     if abs(skewness) < 1e-4:
         return np.asarray(special.ndtr((x - mean) / sd))
     shape = 4 / skewness**2
@@ -186,6 +203,7 @@ def _pearson_quantile(probability: Array, mean: float, sd: float, skewness: floa
 
 
 def _pearson_lmoments(x: Array) -> Parameters:
+    """Solve |τ3| = 6·I_⅓(a, 2a) − 3; then γ = ±2/√a (Hosking 1990)."""
     first, second, skewness, _ = lmoments(x)
     shape = math.exp(
         _root(

@@ -79,5 +79,5 @@ def annual_period(partial_yr: Any) -> Any:
 
 
 def partial_period(annual_yr: Any) -> Any:
-    """Return the inverse of `annual_period`."""
+    """Return the inverse of `annual_period`: Tₚ = −1/ln(1 − 1/T)."""
     return -1 / np.log1p(-1 / annual_yr)

@@ -10,6 +10,8 @@ from ..arrays import Array
 def lmoments(values: Array) -> Array:
     """Return λ1, λ2, τ3 and τ4 of the last axis, from unbiased probability-weighted moments.
 
+    λ2 = 2b₁ − b₀, λ3 = 6b₂ − 6b₁ + b₀, λ4 = 20b₃ − 30b₂ + 12b₁ − b₀, and τ = λ/λ2.
+
     >>> lmoments(np.array([1.0, 2, 3, 4, 5])).round(3).tolist()[:2]
     [3.0, 1.0]
     """

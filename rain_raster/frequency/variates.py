@@ -37,7 +37,7 @@ def gumbel_variate(return_period_yr: Any) -> Any:
 
 
 def gev_quantile(variate: Any, location: float, scale: float, shape: float) -> Any:
-    """Return the GEV value at a Gumbel variate. A negative shape is a heavy tail (Hosking)."""
+    """Return ξ + α(1 − e^−ky)/k at a Gumbel variate y. A negative k is a heavy tail (Hosking)."""
     if abs(shape) < 1e-9:
         return location + scale * variate
     return location - scale * np.expm1(-shape * variate) / shape

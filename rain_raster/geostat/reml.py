@@ -42,7 +42,11 @@ class Likelihood:
         self._value = np.concatenate([part.value for part in parts]) - points.value.mean()
 
     def evaluate(self, variogram: Variogram) -> tuple[float, Array, Array]:
-        """Return −2·ln L, with its gradient and curvature in the logs of `_NAMES`."""
+        """Return −2·ln L, with its gradient and curvature in the logs of `_NAMES`.
+
+        But for a constant, −2·ln L = ln|C| + ln|FᵀC⁻¹F| + zᵀPz, where P is C⁻¹ less its projection
+        on the trend F (Gilmour, Thompson and Cullis 1995).
+        """
         log_determinant, traces = 0.0, np.zeros(3)
         inverses, slopes = [], []
         for squared, errors in self._blocks:

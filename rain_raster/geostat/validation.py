@@ -29,7 +29,7 @@ class Validation:
 
 
 def summarise(observed: Array, error: Array, variance: Array) -> Validation:
-    """Return the figures of eqs 9.7 to 9.11."""
+    """Return ME = mean e, MSE = mean e² and MSDR = mean(e²/σ²) (eqs 9.7 to 9.11)."""
     mse = float(np.mean(error**2))
     msdr = float(np.mean(error**2 / variance)) if variance.min() > 0 else None
     r = p_value = None

@@ -17,7 +17,11 @@ BOUNDED_MODELS = ("spherical", "circular")
 
 
 def correlation_in_place(model: str, squared: Array) -> Array:
-    """Turn squared distances, in units of the range, into correlations, reusing their memory."""
+    """Turn squared distances, in units of the range, into correlations, reusing their memory.
+
+    Exponential e^−3h, Gaussian e^−3h², spherical 1 − 1.5h + 0.5h³, and circular
+    (2/π)(arccos h − h√(1 − h²)); the last two are 0 from h = 1 (Bazzano 2019, Table 9.1).
+    """
     if model in ("exponential", "gaussian"):
         if model == "exponential":
             np.sqrt(squared, out=squared)

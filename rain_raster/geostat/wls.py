@@ -37,6 +37,7 @@ def outliers(values: Array) -> Array:
 def empirical_variogram(points: Points, trend: str) -> Empirical:
     """Return the variogram of the least-squares residuals, up to a third of the network's span.
 
+    γ̂(h) = Σ(zᵢ − zⱼ)²/(2N) over the N pairs of a lag class (Matheron; Bazzano 2019, eq. 9.1).
     A small network uses all its pairs, and a big one the pairs of an even sample of its points.
     """
     columns = Trend(trend, points).at(points)
@@ -68,13 +69,13 @@ def _weights(empirical: Empirical) -> Array:
 
 
 def squared_error(empirical: Empirical, variogram: Variogram) -> float:
-    """Return the weighted mean squared misfit (eq. 9.2)."""
+    """Return Σw·(γ − γ̂)², with weights that sum to 1 (Bazzano 2019, eq. 9.2)."""
     misfit = variogram.semivariance(np.array(empirical.distance_m)) - empirical.semivariance
     return float(_weights(empirical) @ misfit**2)
 
 
 def aic(empirical: Empirical, variogram: Variogram, trend_terms: int) -> float:
-    """Return the variable part of Akaike's criterion (eq. 9.3)."""
+    """Return the variable part of Akaike's criterion, n·ln SSE + 2p (Bazzano 2019, eq. 9.3)."""
     error = max(squared_error(empirical, variogram), 1e-300)
     return len(empirical.pairs) * math.log(error) + 2 * (3 + trend_terms)
 

@@ -96,7 +96,11 @@ class BaseCurve:
         return 1 <= duration_min <= max(self.peak_min, self.max_duration_min) * (1 + 1e-9)
 
     def _ln_shape(self, duration_min: Any) -> Any:
-        """Return ln depth, but for a constant, as the formula stands."""
+        """Return ln depth, but for a constant, as the formula stands.
+
+        An equation's is ln i + ln(d/60). The others are ln(R·ratio) (García et al. 2000),
+        β·ln(t/α) (the Tarija study) and ln R + ¼·ln(d/1440) (Dyck and Peschke).
+        """
         p = self.coefficients
         if self.model in EQUATIONS:
             return EQUATIONS[self.model].duration(p, duration_min) + np.log(duration_min / 60)
@@ -133,7 +137,7 @@ class BaseCurve:
         return self._ln_shape(within) + np.log(np.clip(duration_min, 1e-300, 1.0))
 
     def ln_ratio(self, duration_min: Any) -> Any:
-        """Return ln of the depth over the 24-hour depth (eq. 6.7), the same at every T."""
+        """Return ln(P(d)/P(24 h)), the same at every T (Bazzano 2019, eq. 6.7)."""
         return self.ln_shape(duration_min) - self.ln_shape(1440.0)
 
     def ln_depth(self, duration_min: Any, return_period_yr: Any) -> Any:
@@ -142,7 +146,7 @@ class BaseCurve:
         return frequency + self.ln_shape(duration_min)
 
     def transposed(self, site: Site, offset: float) -> tuple[Array, Array]:
-        """Return DIT's A′ and C′ (eqs 5.13, 5.14).
+        """Return DIT's A′ = A − σ + σ′ and C′ = C − μ + μ′ (Bazzano 2019, eqs 5.13, 5.14).
 
         A′ stays above 0, or rarer rain would be less.
         """

@@ -64,9 +64,9 @@ def published_curve(name: str, *, alpha_h: float = 12.0, beta: float = 0.2) -> B
 
 
 def typical_ratio(upper_mm: Array, lower_mm: Array) -> float:
-    """Return the mean ratio of two records' depths at equal Weibull return periods.
+    """Return the mean ratio of two records' depths at equal Weibull periods, T = (N + 1)/rank.
 
-    Over 2 ≤ T ≤ (N + 1)/2, as García et al. do: the largest value's T is too uncertain.
+    Over 2 ≤ T ≤ (N + 1)/2, as García et al. (2000) do: the largest value's T is too uncertain.
     """
     count = min(len(upper_mm), len(lower_mm))
     chance = np.arange(2, max(2, (count + 1) // 2) + 1) / (count + 1)

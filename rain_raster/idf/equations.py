@@ -28,7 +28,7 @@ DIT_EXPONENT = 5 / 3
 
 
 def dit_factor(return_period_yr: Any) -> Any:
-    """Return DIT's frequency factor φ (eq. 5.6), which is near the normal variate from T = 2."""
+    """Return φ = 2.584458·(ln T)^⅜ − 2.252573 (eq. 5.6), near the normal variate from T = 2."""
     return 2.584458 * np.log(return_period_yr) ** 0.375 - 2.252573
 
 

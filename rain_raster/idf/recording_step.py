@@ -21,6 +21,7 @@ _REFERENCE_STEP_MIN = 5
 
 
 def _factor(duration_min: float, step_min: float) -> float:
+    """Return Table 5.7's factor, interpolated in ln d."""
     if step_min <= _REFERENCE_STEP_MIN:
         return 1.0
     if step_min not in _TABLE_5_7:

@@ -17,7 +17,7 @@ from .hershfield import corrections
 
 
 def world_record_mm(duration_min: float) -> float:
-    """Return the envelope of the world's greatest rains (Jennings 1950), for reference only."""
+    """Return 422·h^0.475 mm, the envelope of the world's rains (Jennings 1950), for reference."""
     return float(422 * (duration_min / 60) ** 0.475)
 
 

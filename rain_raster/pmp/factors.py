@@ -49,6 +49,7 @@ class PmpModel:
     def factor(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
         """Return φ for corrected statistics: φ₀·exp(−k·μ), or a·exp(b·Cv).
 
+        Those are eqs 6.4 and 6.14 of Bazzano (2019).
         The synthetic curve is held past the Cv it was fitted to.
 
         >>> round(float(PmpModel().factor("hershfield", 99.6, 31.0)), 2)
@@ -70,7 +71,7 @@ class PmpModel:
         )
 
     def depth_mm(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
-        """Return the 24-hour PMP from the uncorrected statistics of the daily maxima."""
+        """Return the 24-hour PMP = μ + φ·σ (Hershfield) from the daily statistics, uncorrected."""
         mean_mm, sd_mm = self.corrected(mean_mm, sd_mm)
         return mean_mm + self.factor(method, mean_mm, sd_mm) * sd_mm
 

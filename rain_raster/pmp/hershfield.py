@@ -36,7 +36,7 @@ def corrections(depth_mm: Array) -> tuple[float, float]:
 
 
 def observed_factor(depth_mm: Array) -> float:
-    """Return how many sd the largest value lies above the rest of its record (eq. 6.3)."""
+    """Return φ = (largest − μ)/σ, with μ and σ of the rest of the record (eq. 6.3)."""
     ordered = np.sort(depth_mm)
     spread = ordered[:-1].std(ddof=1)
     return float((ordered[-1] - ordered[:-1].mean()) / spread) if spread > 1e-9 else math.nan

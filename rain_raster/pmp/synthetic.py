@@ -50,7 +50,10 @@ def _draw(rng: np.random.Generator, distribution: str, cv: float, shape: tuple[i
 def run_experiment(
     distribution: str, *, seed: int, series: int = 200, years: int = 10_000
 ) -> Experiment:
-    """Take the largest value of each long synthetic series as its PMP, and fit φ against Cv."""
+    """Take the largest value of each long synthetic series as its PMP, and fit φ against Cv.
+
+    φ = (largest − μ)/σ, and ln of the greatest φ is fitted by a + b·Cv (Bazzano 2019, §6.2.2).
+    """
     rng = np.random.default_rng([seed, DISTRIBUTIONS.index(distribution)])
     cv = np.sort([sd / mean for mean, sds in _SETS.items() for sd in sds])
     factors = np.empty((len(cv), series))

@@ -38,6 +38,7 @@ class DoubleMass:
 
 
 def _double_mass(years: Array, own: Array, reference: Array) -> DoubleMass:
+    """Find the cut at which ln(own/reference) changes its mean most, and test it by F."""
     logs, count = np.log(own / reference), len(own)
     logs -= logs.mean()
     cuts = np.arange(_SHORTEST_PART, count - _SHORTEST_PART + 1)
@@ -81,7 +82,10 @@ def double_mass(yearly: list[dict[int, float]], lon: Array, lat: Array) -> list[
 
 
 def variance_band(pooled: float, count: Array) -> tuple[Array, Array]:
-    """Return the 2.5 % and 97.5 % limits of the variance of ``count`` values from a zone."""
+    """Return the 2.5 % and 97.5 % limits of the variance of ``count`` values from a zone.
+
+    They are σ²·χ²/(n − 1), with n − 1 degrees of freedom (the Tarija study's zoning).
+    """
     low, high = (pooled * special.chdtri(count - 1, p) / (count - 1) for p in (0.975, 0.025))
     return low, high
 

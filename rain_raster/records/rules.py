@@ -75,6 +75,8 @@ class Screening:
 def outlier_factor(count: int) -> float:
     """Return Kn of the 10 % outlier test on logarithms.
 
+    Kn = −0.9043 + 3.345·√(log₁₀n) − 0.4046·log₁₀n (Bulletin 17B; Bazzano 2019, §4.4).
+
     >>> round(outlier_factor(50), 3)
     2.768
     """
@@ -83,7 +85,7 @@ def outlier_factor(count: int) -> float:
 
 
 def outliers(depth_mm: Array) -> tuple[Array, Array]:
-    """Mark the low and the high outliers (eq. 4.1). The test needs 10 values."""
+    """Mark ln x beyond its mean ∓ Kn·sd (Bazzano 2019, eq. 4.1). The test needs 10 values."""
     logs = np.log(depth_mm)
     if len(logs) < 10:
         return logs < -math.inf, logs > math.inf

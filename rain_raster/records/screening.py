@@ -26,7 +26,10 @@ def _two_sided(z: float) -> float:
 
 
 def runs_test(values: Array) -> tuple[float, float]:
-    """Return z and p of Wald and Wolfowitz's runs about the mean (eqs 4.2 to 4.4)."""
+    """Return z and p of Wald and Wolfowitz's runs about the mean (eqs 4.2 to 4.4).
+
+    z = (runs − μ)/σ, with μ = 2n₁n₂/n + 1 and σ² = (μ − 1)(μ − 2)/(n − 1).
+    """
     above = values > values.mean()
     expected = 2 * above.sum() * (~above).sum() / len(values) + 1
     variance = (expected - 1) * (expected - 2) / (len(values) - 1)
@@ -36,7 +39,10 @@ def runs_test(values: Array) -> tuple[float, float]:
 
 
 def wilcoxon_test(values: Array) -> tuple[float, float]:
-    """Return z and p of the rank sum of the record's first half (eqs 4.6 to 4.8)."""
+    """Return z and p of the rank sum of the record's first half (eqs 4.6 to 4.8).
+
+    z = (W − n₁(n + 1)/2)/√(n₁n₂(n + 1)/12).
+    """
     first, second = values[: len(values) // 2], values[len(values) // 2 :]
     excess = np.sign(first[:, None] - second).sum() / 2
     z = float(excess / math.sqrt(len(first) * len(second) * (len(values) + 1) / 12))
@@ -44,7 +50,11 @@ def wilcoxon_test(values: Array) -> tuple[float, float]:
 
 
 def mann_kendall_test(values: Array) -> tuple[float, float]:
-    """Return z and p of the trend test, corrected for ties and continuity (eqs 4.9 to 4.12)."""
+    """Return z and p of the trend test, corrected for ties and continuity (eqs 4.9 to 4.12).
+
+    z = (S ∓ 1)/σ, with S = Σ sign(later − earlier) and
+    σ² = (n(n − 1)(2n + 5) − Σt(t − 1)(2t + 5))/18.
+    """
     score = np.triu(np.sign(values - values[:, None])).sum()
     n, ties = len(values), np.unique(values, return_counts=True)[1]
     variance = (n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18

@@ -47,7 +47,7 @@ def unbiased_sd(values: Array) -> float:
 
 
 def lognormal_moments(mean_ln: Array, sd_ln: Array) -> tuple[Array, Array]:
-    """Return the mean and standard deviation of a lognormal variable."""
+    """Return μ = exp(μ_ln + σ_ln²/2) and σ = μ·√(exp(σ_ln²) − 1), of a lognormal variable."""
     mean = np.exp(np.minimum(mean_ln + sd_ln**2 / 2, 50))
     return mean, mean * np.sqrt(np.expm1(np.minimum(sd_ln**2, 50)))
 

@@ -96,7 +96,7 @@ def _pmp_check(
     formula = f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm"
     whole_day = field(f"pmp_{method}")
     held = [[tr("Held up to the records and the 1,000-year depth"), f"{whole_day:.1f} mm"]]
-    held *= store.pmp.held and whole_day > 1.01 * (mean + factor * sd)
+    held = held if store.pmp.held and whole_day > 1.01 * (mean + factor * sd) else []
     ratio = depth_mm / whole_day
     return [[tr("24-hour PMP"), formula], *held, [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
 

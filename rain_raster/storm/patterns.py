@@ -27,6 +27,8 @@ _USUAL_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60)
 def kirpich_min(length_km: float, drop_m: float) -> float:
     """Return the time of concentration of a channel with this length and drop.
 
+    Kirpich: (0.871·L³/H)^0.385 hours, with L in km and H in m, as the Tarija study gives it.
+
     >>> round(kirpich_min(10, 100))
     138
     """
@@ -57,7 +59,10 @@ def step_edges(duration_min: float, step_min: float) -> Array:
 
 
 def _instantaneous(edges: Array, peak: float, curve: DepthCurve) -> Array:
-    """Integrate the Chicago storm exactly: each span around the peak holds the curve's depth."""
+    """Integrate the Chicago storm exactly: each span around the peak holds the curve's depth.
+
+    From r·d before the peak to (1 − r)·d after it falls P(d) (Bazzano 2019, eq. 8.8).
+    """
     offset = edges - peak * edges[-1]
     side = np.where(offset < 0, -peak, 1 - peak)
     return np.diff(side * curve(np.divide(offset, side, out=np.zeros(len(side)), where=side != 0)))
@@ -77,6 +82,7 @@ def _alternate(blocks: Array, edges: Array, peak: float) -> Array:
 
 
 def _triangular(edges: Array, peak: float) -> Array:
+    """Integrate a triangle: t²/r before the peak r, and 1 − (1 − t)²/(1 − r) after it."""
     time = edges / edges[-1]
     rising = np.minimum(time, peak) ** 2 / (peak or 1)
     return np.diff(rising - (1 - np.maximum(time, peak)) ** 2 / (1 - peak or 1))
