@@ -20,7 +20,9 @@ RATIOS = {5: 0.08, 15: 0.15, 60: 0.27, 360: 0.56, 1440: 1.0}
 
 def recorder(name="R", place=HERE, years=40, durations=tuple(RATIOS), day_mm=100.0):
     """Return a recorder's maxima, whose logarithms have exactly the mean and sd of the truth."""
-    z = stats.norm.ppf((np.random.default_rng(5).permutation(years) + 0.5) / years)
+    z = stats.norm.ppf(
+        (np.random.default_rng(list(name.encode())).permutation(years) + 0.5) / years
+    )
     z /= z.std(ddof=1)
     return [
         {
@@ -123,6 +125,17 @@ def test_a_lone_recorder_of_short_storms_gives_a_day_with_wide_bounds(build):
     assert ask(atlas, 15)["depth_mm"] == pytest.approx(27, rel=0.1)
     day = ask(atlas, "day")  # San Miguel's usual wettest day is 95 mm
     assert day["lower_mm"] < 95 < day["upper_mm"] and width(day) > 0.5
+    assert day["local_share"] == 0 and "inferred" in day["method"]
+
+
+def test_blank_cells_do_not_make_a_daily_gauge_a_recorder(build):
+    long = pd.DataFrame(recorder() + recorder("Farm", (-64.9, -26.5), durations=[1440]))
+    wide = long.pivot(
+        index=["station", "lon", "lat", "year"], columns="duration_min", values="depth_mm"
+    )
+    wide = wide.rename(columns=lambda minutes: f"{minutes} min").reset_index()
+    one, other = (ask(build(t)[0], 1440, at=(-64.9, -26.5))["depth_mm"] for t in (long, wide))
+    assert one == pytest.approx(other) == pytest.approx(113, rel=0.05)
 
 
 def storms_on_the_hour(step, years=12):

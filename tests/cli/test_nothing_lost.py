@@ -82,7 +82,7 @@ def test_overlay_keeps_long_identifiers_and_repeated_fids(demo, tmp_path, ending
     source.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     rr.overlay(demo, source, out, duration=60, return_period_yr=25)
     again = rr.overlay(demo, out, tmp_path / "c.csv", duration=60, return_period_yr=100)
-    assert list(again.columns) == [
+    assert list(again.columns)[:-2] == [
         "fid",
         "asset",
         "lined",

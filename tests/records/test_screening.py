@@ -39,7 +39,7 @@ def faulty():
 
 
 def test_each_gauge_gets_a_verdict_and_a_reason(faulty, tmp_path):
-    rules = rr.Screening(min_years=14)
+    rules = rr.Screening("thesis")
     study = rr.screen_gauges(
         write_csv(tmp_path / "m.csv", faulty), tmp_path / "out", screening=rules
     )
