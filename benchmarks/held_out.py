@@ -109,6 +109,7 @@ def predict(
     rain = design_rain(facts, surface_facts(shape, np.zeros((1, 1))))
     cells = cells_of(shape, table["lon"][held], table["lat"][held], **fields)
     own = {name: table[name][held] for name in fitted}
+    own.update({f"{name}_variance": np.zeros(len(held)) for name in fitted})
     return Fold(held, rain, cells, Cells(lambda name: own[name] if name in own else cells[name]))
 
 

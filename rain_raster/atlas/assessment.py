@@ -328,7 +328,9 @@ class Assessment:
                 text = finding.say(np.flatnonzero(finding.where & (weights > 0)))
                 if share < 1 - _LEAST_SHARE:
                     text += " " + tr("(In {share:.0%} of the area.)", share=max(share, 0.01))
-                found.append(Caution(finding.kind, finding.severity, text))
+                # Of a whole map, what holds in a lesser part is for its reader to look up.
+                minor = self._slack_m and share < 0.5 and finding.severity == WARNING
+                found.append(Caution(finding.kind, NOTE if minor else finding.severity, text))
         return worst_first(found)
 
 

@@ -81,7 +81,7 @@ class PdfAtlas:
         sheet, width = self._sheet, self._sheet.width - 2 * MARGIN
         method = tr("Method: {method}.", method=product.tags["method"])
         top = sheet.paragraph(MARGIN, self._y, method, 9, width, 2)
-        shown = [caution for caution in product.cautions if caution.severity > NOTE][:3]
+        shown = product.cautions[:3]
         for caution in shown:
             top = sheet.paragraph(
                 MARGIN, top - 0.02, f"! {caution.text}", 7.5, width, 2, color=_AMBER

@@ -121,12 +121,12 @@ def swmm_rain_file(storms: Sequence[Storm], start: datetime.datetime, file_name:
         "; Gauge, year, month, day, hour and minute at the START of each step, depth in mm. In "
         "[RAINGAGES]:",
         f'; {names[0]} VOLUME {_clock(storms[0].step_min)} 1.0 FILE "{shown}" {names[0]} MM',
-        *(line for storm in storms for line in _comments(storm, ";")),
     ]
     for name, storm in zip(names, storms):
         steps = zip(_stamps(storm, start, at_end=False), storm.steps_mm)
         lines += [f"{name} {time:%Y %m %d %H %M} {depth:.6f}" for time, depth in steps]
-    return "\n".join([*lines, ""])
+    # SWMM tells the format from the first five lines, so the evidence comes last.
+    return "\n".join([*lines, *(line for storm in storms for line in _comments(storm, ";")), ""])
 
 
 def hms_table(storms: Sequence[Storm], start: datetime.datetime) -> Rows:

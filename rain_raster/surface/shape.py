@@ -22,6 +22,8 @@ _PRIOR_SD = 0.8
 """How far, in their logarithm, a region's variances are expected to be from the world's."""
 _SLOPE_SD = 2.0
 """The same for a term's local slopes, in its error's sd for each unit of a `_drifts` column."""
+_PLACE_DRIFTS = ("mean_60", "spread_60", "day", "height")
+"""The world's grids, whose patterns a region's recorders may find too weak or too strong."""
 _LEAST_TO_VALIDATE = 10
 _LEAST_INFORMATION = 0.15
 _BETWEEN_KNOTS_SD = 0.015
@@ -82,12 +84,12 @@ def _term_errors(design: Array, residual: Array, variances: Array, other: Array)
 
 
 def _place_drifts(world: World, lon: Array, lat: Array) -> Array:
-    """Return two columns: the climate's part of the hour, and the country's height in km."""
-    return np.column_stack([world.bands[name].at(lon, lat) for name in ("mean_60", "height")])
+    """Return a column for each of `_PLACE_DRIFTS`."""
+    return np.column_stack([world.bands[name].at(lon, lat) for name in _PLACE_DRIFTS])
 
 
 def _drifts(world: World, lon: Array, lat: Array, known: Array) -> Array:
-    """Return what a term's error may follow within a region: level, relief, climate and height."""
+    """Return what a term's error may follow within a region: level, relief and climate."""
     return np.column_stack([known[:, ::2], _place_drifts(world, lon, lat)])
 
 
@@ -213,12 +215,13 @@ def _validated_slope(
     miss = precision @ points.value / weight + prior * errors
     gain = precision @ points.covariates[:, 0] / weight - errors
     slope = float((weight * miss) @ gain / ((weight * gain) @ gain + slope_sd**-2))
+    slope = max(slope, -prior)  # a wetter day never makes a drier hour
     return slope, float(np.mean(np.abs(np.expm1(miss - slope * gain))))
 
 
 def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: Array) -> Process:
     prior = fit.prior_variances(quantity, knot)
-    slope_sd = _SLOPE_SD * math.sqrt(prior.sum()) * (quantity == MEAN)
+    slope_sd = _SLOPE_SD * math.sqrt(prior.sum())
     process = Process.fit(points, prior.tolist(), _PRIOR_SD, slope_sd)
     if (quantity, knot) == (MEAN, 60) and np.isfinite(errors).sum() >= _LEAST_TO_VALIDATE:
         slope, error = _validated_slope(
@@ -227,7 +230,7 @@ def _krige(fit: ShapeFit, quantity: str, knot: int, points: Residuals, errors: A
         rest = replace(
             points,
             value=points.value - slope * points.covariates[:, 0],
-            covariates=points.covariates * [0, 1, 1, 1],
+            covariates=points.covariates * (np.arange(points.covariates.shape[1]) > 0),
         )
         process = Process.fit(rest, prior.tolist(), _PRIOR_SD, slope_sd)
         process.slopes[0], process.held_out_error = slope, error
@@ -247,7 +250,9 @@ def fit_shape(
     novelty = float(world.bands["novelty"].at(climate.lon, climate.lat).mean())
     short = np.array([r.duration_min.min() < 1440 for r in recorders], bool)
     drifts = _drifts(world, lon, lat, known)
-    usual = drifts[short] if short.any() else drifts if recorders else np.zeros((1, 4))
+    usual = (
+        drifts[short] if short.any() else drifts if recorders else np.zeros((1, drifts.shape[1]))
+    )
     centre, limits = usual.mean(axis=0), np.quantile(usual[:, 2:], [0, 1], axis=0)
     fit = ShapeFit(world, _climate_shift(world, climate), {}, centre, limits, novelty)
     places, tasks = on_sphere(lon, lat), []

@@ -89,8 +89,8 @@ def test_every_output_carries_the_same_cautions_and_its_origin(run, tmp_path, mo
                 return file.get("/RAIN RASTER/b/NOTES///DESIGN/").text
         return html.unescape(re.sub(r"(?m)^;+", "", path.read_text("utf-8-sig")))
 
-    names = """query.csv site.html table.csv equations.csv points.csv i.tif i_upper.tif pmp.tif s.csv
-        summary.csv sheet.html s.inp s.dat s.txt s.dss risk.tif risk_hazard.tif
+    names = """query.csv site.html table.csv equations.csv points.csv i.tif i_upper.tif pmp.tif
+        s.csv summary.csv sheet.html s.inp s.dat s.txt s.dss risk.tif risk_hazard.tif
         risk_hazard_polygons.gpkg seen/readings.csv over.gpkg over.csv book/atlas.pdf
         book/design_rain_at_gauges.csv book/rasters/depth_60min_T100.tif"""
     today = datetime.date.today()
@@ -103,7 +103,7 @@ def test_every_output_carries_the_same_cautions_and_its_origin(run, tmp_path, mo
             rr.__version__,
         ):
             assert wanted in text, (name, wanted)
-        assert "kriged surface" in text and re.search(r"1 h|60", text), name
+        assert "kriged surface" in text and re.search(r"1 h|60|1440", text), name
         assert str(today) in text or str(today - datetime.timedelta(1)) in text, name
     report = (tmp_path / "valley/report.html").read_text("utf-8")
     order = [report.index(words) for words in ("<img", "on average", "in order", "G1 (its", "MSDR")]

@@ -121,7 +121,7 @@ def test_query_says_which_criterion_failed(demo, tmp_path):
             write_csv(tmp_path / "points.csv", rows), duration=60, return_period_yr=10
         )
     assert np.isfinite(table["depth_mm"]).tolist() == [True, False, False, False]
-    assert "200 m" in table["remark"][1] and "3 points" in warnings[0]
+    assert "200 m" in table["remark"][1] and "atlas (3)" in warnings[-1]
     assert read_csv(table.save(tmp_path / "out.csv"))[0]["point"] == "'=in"
 
 

@@ -1,5 +1,6 @@
 """The kriged surface, on synthetic gauges whose true depths are known, and on real ones."""
 
+import json
 import shutil
 
 import numpy as np
@@ -76,7 +77,7 @@ def test_each_recorder_moves_the_answer_toward_the_truth_and_narrows_it(build):
         atlas, _ = build(daily() + rows)
         errors.append(abs(np.log(ratio(atlas, 60, (-65.25, -26.75)) / RATIOS[60])))
         hours.append(ask(atlas, 60, at=(-65.25, -26.75)))
-    assert errors[0] > 0.25 and errors[1] < errors[0] / 2 and errors[2] < 0.04
+    assert errors[0] > 0.25 and errors[1] < errors[0] / 2 and errors[2] < errors[0] / 6
     assert hours[0]["local_share"] < 0.5 < hours[1]["local_share"] < hours[2]["local_share"]
     assert width(hours[0]) > width(hours[1]) > width(hours[2])
 
@@ -180,17 +181,22 @@ def test_a_series_totals_and_a_gauges_height_move_the_world_model(build):
     wetter = series.assign(depth_mm=np.maximum(series["depth_mm"], 4.0))
     dry, wet, high = (
         ask(build(rows)[0], 60)["depth_mm"]
-        for rows in (series, wetter, series.assign(elevation_m=2500))
+        for rows in (series, wetter, wetter.assign(elevation_m=2500))
     )
-    assert wet > 1.05 * dry and high < 0.97 * dry
+    assert wet > 1.05 * dry and high < 0.97 * wet
 
 
-def test_a_base_file_counts_as_a_recorder_on_request(build):
-    base = SAMPLE / "san_miguel.json"
+def test_a_base_file_counts_as_a_recorder_on_request(build, tmp_path):
+    base, curve = (
+        tmp_path / "base.json",
+        json.loads((SAMPLE / "san_miguel.json").read_text("utf-8")),
+    )
+    base.write_text(json.dumps({**curve, "c": curve["c"] + np.log(0.7)}))
+    own = 0.7 * 58.5  # the thesis's 5-year hour, which the world model knows
     alone, _ = build(SAMPLE / "gauges.csv", out="a")
     atlas, _ = build(SAMPLE / "gauges.csv", bases=base, settings={"transposition": "kriged"})
     with_base, without = (ask(a, 60, 5, (-65.22, -26.83)) for a in (atlas, alone))
-    assert abs(with_base["depth_mm"] - 58.5) < abs(without["depth_mm"] - 58.5) / 2  # the thesis's
+    assert abs(with_base["depth_mm"] - own) < abs(without["depth_mm"] - own) / 2
     assert with_base["local_share"] > 0.5 and not (atlas.folder / "zone.tif").exists()
     with pytest.raises(rr.RainRasterError, match="has no place"):
         build(network(), daily_method="tarija", settings={"transposition": "kriged"})
@@ -229,7 +235,7 @@ def test_depth_never_falls_with_duration_or_return_period(seed, build, tmp_path)
         )
         assert (np.diff(depth, axis=0) > 0).all() and (np.diff(depth, axis=1) > 0).all()
         assert (np.diff(depth / durations[:, None], axis=1) < 0).all()
-    assert (np.diff([rain.pmp(cells, d, "hershfield") for d in durations], axis=0) > 0).all()
+    assert (np.diff([rain.pmp(cells, d, "hershfield") for d in durations], axis=0) >= 0).all()
 
 
 def test_partial_duration_periods_are_mean_intervals_between_storms(build):

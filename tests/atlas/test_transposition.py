@@ -57,7 +57,8 @@ def test_a_fallback_changes_nothing_inside_the_zone(count, base, build):
     for name, method in (("plain", None), ("more", "tarija")):
         atlas, _ = build(network(), name, settings, bases=bases, daily_method=method)
         with heard():
-            tables += [atlas.query(*PLACE).values, atlas.query(*PLACE, duration="2d").values]
+            for duration in (None, "2d"):  # up to the cautions, before the atlas's name
+                tables.append([row[:12] for row in atlas.query(*PLACE, duration=duration).values])
         tables.append(depths(atlas, (15, 60, 1440)))
     inside = np.isfinite(tables[2])
     assert tables[:2] == tables[3:5] and 0 < inside.mean() < 0.9

@@ -152,10 +152,11 @@ def test_the_regional_gev_mends_a_heavy_tail(build):
         row["depth_mm"] = depth
     atlas, warnings = build(rows, settings={"growth": "lognormal"})
     assert any("heavier" in warning for warning in warnings)
-    lognormal, gev, auto = (
-        atlas.query(-65.2, -26.8, duration="day", return_period_yr=200, growth=g)["depth_mm"][0]
-        for g in (None, "gev", "auto")
-    )
+    with heard():
+        lognormal, gev, auto = (
+            atlas.query(-65.2, -26.8, duration="day", return_period_yr=200, growth=g)["depth_mm"][0]
+            for g in (None, "gev", "auto")
+        )
     assert auto == pytest.approx(parent.ppf(0.995), rel=0.05)
     assert lognormal < 0.85 * parent.ppf(0.995) and gev == pytest.approx(
         parent.ppf(0.995), rel=0.05
@@ -170,6 +171,7 @@ def test_a_gev_needs_annual_maxima(demo):
 def test_extrapolation_marks_far_and_high_cells(demo):
     flags, height = (band(demo.folder / f"{name}.tif") for name in ("extrapolation", "elevation"))
     assert (flags[height > 1500] >= 2).all() and (flags[height < 600] < 2).all()
-    with pytest.warns(rr.ExtrapolationWarning, match="far from any gauge; above the highest"):
-        demo.query(-65.9, -26.5, duration="day")
+    with pytest.warns(rr.ExtrapolationWarning, match="far from any gauge|above the highest"):
+        (remark, *_) = demo.query(-65.9, -26.5, duration="day")["remark"]
+    assert "far from any gauge; above the highest" in remark
     assert demo.query(-65.2, -26.8)["remark"][0] == ""

@@ -47,11 +47,8 @@ def test_warns_outside_the_calibrated_range_and_refuses_nonsense():
         (BASE, 60, 500),
         (FOUR, 1440, 10),
     ):
-        with pytest.warns(ExtrapolationWarning):
-            curve.check(duration, period)
-    with heard() as warnings:
-        BASE.check(60, 10)
-    assert not warnings
+        assert [caution.kind for caution in curve.check(duration, period)] == ["extrapolation"]
+    assert not BASE.check(60, 10)
     for curve, duration in ((BASE, 4300), (BASE, 0.5), (FOUR, 1500)):
         with pytest.raises(RainRasterError, match="makes no sense"):
             curve.check(duration, 10)

@@ -7,6 +7,7 @@ from scipy import stats
 from support import SAMPLE, maxima_of, network, write_csv
 
 import rain_raster as rr
+from rain_raster.records.rules import outlier_factor
 from rain_raster.records import consistency, screening
 
 
@@ -26,7 +27,7 @@ def test_runs_test_by_hand():
 
 
 def test_outlier_factor_matches_bulletin_17b():
-    assert screening.outlier_factor(50) == pytest.approx(2.768, abs=5e-4)
+    assert outlier_factor(50) == pytest.approx(2.768, abs=5e-4)
 
 
 @pytest.fixture
@@ -64,8 +65,8 @@ def test_atlas_applies_the_screening_and_can_be_overruled(build, faulty):
         return geopandas.read_file(atlas.folder / "gauges.gpkg").set_index("station")
 
     usual, thesis = gauges(), gauges(rules="thesis", keep=("G1",), drop=("G5",))
-    assert usual["mean_ln_residual"][:4].notna().tolist() == [True, False, False, False]
-    assert usual["mean_residual"][:4].notna().tolist() == [True, False, True, False]
+    assert usual["mean_ln_residual"][:4].notna().tolist() == [True, True, False, False]
+    assert usual["mean_residual"][:4].notna().tolist() == [True, True, True, False]
     assert thesis["mean_residual"][["G1", "G5"]].notna().tolist() == [True, False]
     assert (
         thesis["sd_ln"]["G0"] < usual["sd_ln"]["G0"]

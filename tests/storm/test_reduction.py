@@ -11,9 +11,10 @@ from rain_raster.storm import calibration
 from rain_raster.storm.reduction import choose_reduction, coda, zimmermann
 
 
-def factor(choice, area_km2, duration_min):
-    with heard() as warnings:
-        return choose_reduction(choice).factor(area_km2, duration_min), " ".join(warnings)
+def factor(choice, area, duration):
+    reduction = choose_reduction(choice)
+    cautions = reduction.cautions(area, duration, lambda *_: False)
+    return reduction.factor(area, duration), " ".join(caution.text for caution in cautions)
 
 
 def test_published_curves():

@@ -153,7 +153,7 @@ def test_says_how_much_lies_outside(demo):
             duration=60,
             return_period_yr=10,
         )
-    assert len(found) == 1 and f"a ({1 - found[0].covered:.1%})" in " ".join(warnings)
+    assert len(found) == 1 and f"{1 - found[0].covered:.1%} of it" in " ".join(warnings)
     with pytest.raises(rr.RainRasterError, match="200 m above or below"):
         storms(demo, layer(outside))
 

@@ -119,6 +119,7 @@ def _wrong_years(panel: Panel, index: int, expected: float, spread: float) -> It
         values = [f"{y}: {math.exp(v):.3g} mm" for y, v in zip(panel.years[low], own[low])]
         reason = tr("a seventh of the usual maximum or less ({values})", values=some(values, 4))
         yield Fault(reason, tuple(panel.years[low].tolist()), high=False)
+    habit = (odd > math.log(7.5)).sum() >= 4  # some years are in another unit
     others = panel.logs[near] - panel.level[near, None]
     for at in np.flatnonzero(odd > math.log(3)):
         same_year = others[panel.distance[index] < _SAME_STORM_M, at]
@@ -131,6 +132,7 @@ def _wrong_years(panel: Panel, index: int, expected: float, spread: float) -> It
             sure = odd[at] > math.log(7.5) and alone > math.log(3.5) and odd[at] > record + 0.35
         else:
             sure = odd[at] > math.log(9) and alone > math.log(3.5) and odd[at] > record + 0.9
+        sure = sure or (habit and odd[at] > _OTHER_UNIT)
         if sure or (len(same_year) >= 3 and alone > math.log(2.2) and odd[at] > record - 0.1):
             reason = tr(
                 "{year}: {depth:.0f} mm is {times:.0f} times its usual maximum, and no neighbour "
