@@ -74,5 +74,5 @@ def test_an_atlas_of_format_2_gives_the_same_design_rain(tmp_path):
             -65.2, -26.8, duration=[10, "day", "3d"], return_period_yr=100
         )
         rr.rebuild_atlas(tmp_path / "atlas", {})
-    assert table["depth_mm"] == pytest.approx([1])
-    assert table["upper_mm"] == pytest.approx([1])
+    assert table["depth_mm"] == pytest.approx([26.820903, 183.595049, 282.488532])
+    assert table["upper_mm"] == pytest.approx([34.36916, 214.019578, 393.559561])

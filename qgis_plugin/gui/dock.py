@@ -135,6 +135,7 @@ class Dock(QgsDockWidget):
     def _close_atlas(self) -> None:
         self._use(None)
         self.gev.setChecked(False)
+        self.partial.setChecked(False)
         for panel in self._panels.values():
             panel.reset()
 

@@ -111,7 +111,7 @@ class Assessment:
         found = [doubt for doubt in self._store.review.doubts if doubt.kind == kind]
         if duration is None:
             return found
-        apart = [abs(math.log(doubt.duration_min / minutes(duration))) for doubt in found]
+        apart = [abs(math.log(minutes(doubt.duration) / minutes(duration))) for doubt in found]
         ranked = sorted(zip(apart, found), key=lambda pair: -pair[0])
         return list(
             {d.station: d for gap, d in ranked if gap <= math.log(_LIKE_DURATIONS)}.values()
@@ -346,7 +346,7 @@ def _depths(doubts: list[Doubt]) -> str:
                 station=doubt.station,
                 own=doubt.depths_mm[0],
                 mapped=doubt.depths_mm[1],
-                duration=duration_label(doubt.duration_min),
+                duration=duration_label(doubt.duration),
             )
             for doubt in doubts[:3]
         ],

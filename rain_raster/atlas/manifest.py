@@ -11,6 +11,7 @@ from ..gis.grid import Grid
 from ..idf.basefile import curve_from_dict, curve_to_dict
 from ..idf.curve import BaseCurve
 from ..pmp.factors import PmpModel
+from ..units import DAY, Duration
 from .models.kriged import SurfaceFacts
 from .settings import AtlasSettings
 from .zone import Anchor
@@ -59,7 +60,7 @@ class Doubt:
     x: float
     y: float
     reason: str = ""
-    duration_min: float = 1440.0
+    duration: Duration = DAY
     depths_mm: list[float] = field(default_factory=list)
 
 

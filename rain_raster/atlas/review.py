@@ -114,7 +114,7 @@ def review(store: Store, variance: Array | None = None) -> Review:
             length = minutes(duration)
             found, factor = _against_records(store, cells, duration, own)
             doubts += [
-                doubt(kind, row, duration_min=length, depths_mm=[round(float(d), 1) for d in pair])
+                doubt(kind, row, duration=duration, depths_mm=[round(float(d), 1) for d in pair])
                 for kind, row, pair in found
             ]
             factors[length] = max(factor, factors.get(length, 0))

@@ -78,11 +78,11 @@ class Backdrop:
 
     @cached_property
     def _fading(self) -> Array:
-        """From 0 within half the distance that counts as far, to 1 at that distance."""
+        """From 0 at 0.3 of the distance that counts as far, to 1 at 0.8 of it."""
         grid, used = self.extrapolation[1], self.gauges.used()
         tree = cKDTree(np.column_stack([self.gauges["x"][used], self.gauges["y"][used]]))
         distance = tree.query(np.dstack(np.meshgrid(*grid.centres(grid.whole))))[0]
-        return np.clip(2 * distance / self.store.manifest.extrapolation.far_m - 1, 0, 1)
+        return np.clip(2 * distance / self.store.manifest.extrapolation.far_m - 0.6, 0, 1)
 
     def fading_on(self, grid: Grid) -> Array:
         """Return how far each cell of any grid over the atlas is faded."""

@@ -12,7 +12,7 @@ from .. import __version__
 from ..arrays import Array
 from ..atlas.algebra import Product
 from ..atlas.store import Store
-from ..cautions import NOTE, Caution, worst_first
+from ..cautions import Caution, worst_first
 from ..gis.grid import Grid
 from ..i18n import retranslated, tr
 from ..rows import cell_text

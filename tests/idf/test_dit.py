@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import SAMPLE, heard
+from support import SAMPLE
 
-from rain_raster import ExtrapolationWarning, RainRasterError
+from rain_raster import RainRasterError
 from rain_raster.idf.basefile import read_curves, save_curve
 
 BASE = read_curves(SAMPLE / "san_miguel.json")[0]

@@ -7,8 +7,8 @@ from scipy import stats
 from support import SAMPLE, maxima_of, network, write_csv
 
 import rain_raster as rr
-from rain_raster.records.rules import outlier_factor
 from rain_raster.records import consistency, screening
+from rain_raster.records.rules import outlier_factor
 
 
 @pytest.mark.parametrize("seed", range(5))

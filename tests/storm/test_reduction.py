@@ -4,7 +4,7 @@ import numpy as np
 import pandas
 import pyproj
 import pytest
-from support import SHARED, heard
+from support import SHARED
 
 import rain_raster as rr
 from rain_raster.storm import calibration

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from driving import PLUGIN, SAMPLE, WORK, click_map, open_sample, pick, picture, press, settle, wait
-from qgis import utils
+from qgis import processing, utils
 from qgis.core import QgsApplication, QgsDistanceArea, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QFileDialog
@@ -50,6 +50,35 @@ def test_a_click_gives_curves_and_a_table(dock, monkeypatch, tmp_path):
     save_as(monkeypatch, tmp_path / "point.csv")
     press(panel.export)
     assert len((tmp_path / "point.csv").read_text(encoding="utf-8").splitlines()) == 49
+
+
+def test_a_kriged_atlas_shows_its_gauges_cautions_and_frequent_storms(dock, monkeypatch, tmp_path):
+    records = [str(SAMPLE / name) for name in ("synthetic_daily.csv", "synthetic_15min.csv.gz")]
+    (tmp_path / "records").mkdir()
+    for path in records:
+        shutil.copy(path, tmp_path / "records")
+    parameters = {
+        "TABLE_FILE": str(tmp_path / "records"),
+        "STATIONS_FILE": str(SAMPLE / "synthetic_stations.csv"),
+        "CELL_SIZE": 3000,
+        "OUTPUT": str(tmp_path / "atlas"),
+    }
+    QgsProject.instance().clear()
+    dock.open_atlas(processing.run("rain_raster:build_atlas", parameters)["OUTPUT"])
+    click_map(-65.1, -26.88)
+    panel = dock.point
+    assert panel.table.rowCount() == 14 and "from local recorders" in panel.message.text()
+    assert "Synthetic reco" in [trace.label for trace in panel.chart.traces]
+    picture(iface.mainWindow(), WORK / "kriged.png")
+    save_as(monkeypatch, tmp_path / "site.html")
+    press(panel.export)
+    assert "The nearest gauges" in (tmp_path / "site.html").read_text(encoding="utf-8")
+    dock.partial.setChecked(True)
+    assert panel.rows["return_period_yr"][0] == 1
+    dock.map.period.setCurrentText("0,5")
+    dock.map.draw()
+    settle(dock)
+    assert "partial-duration" in QgsProject.instance().mapLayer(dock.map.layer_id).name()
 
 
 def test_a_click_outside_says_why(dock):
