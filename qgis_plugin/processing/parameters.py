@@ -118,7 +118,10 @@ def definitions(tool: Tool) -> list[Any]:
             )
             found.append(
                 _described(
-                    QgsProcessingParameterFile(file_id(option), label, optional=True),
+                    # QGIS's own filter, *.*, refuses a folder.
+                    QgsProcessingParameterFile(
+                        file_id(option), label, optional=True, fileFilter="* (*)"
+                    ),
                     text,
                     advanced=option.advanced,
                 )
