@@ -41,6 +41,17 @@ def _ceara(dock: Any) -> tuple[float, float]:
     return beats[-1] - beats[0], max(later - earlier for earlier, later in zip(beats, beats[1:]))
 
 
+def _time_clicks(dock: Any, label: str, lon: float, lat: float) -> None:
+    def click() -> None:
+        click_map(lon, lat)
+        dock.repaint()
+
+    clicks = [_seconds(click) for _ in range(21)]
+    if dock.point.rows is None:
+        raise RuntimeError(dock.point.message.text())
+    print(f"| {label} (the first: {clicks[0]:.3f} s) | {statistics.median(clicks):.3f} s | 0.1 s |")
+
+
 def main(plugin: Any) -> None:
     """Print rows of a Markdown table."""
     print(
@@ -49,15 +60,7 @@ def main(plugin: Any) -> None:
     )
     dock = open_sample()
 
-    def click() -> None:
-        click_map(-65.2, -26.9)
-        dock.repaint()
-
-    clicks = [_seconds(click) for _ in range(21)]
-    print(
-        f"| A click, painted (the first: {clicks[0]:.3f} s) | {statistics.median(clicks):.3f} s | "
-        f"0.1 s |"
-    )
+    _time_clicks(dock, "A click, painted", -65.2, -26.9)
     dock.tabs.setCurrentWidget(dock.basin.parent().parent())
     press(dock.basin.draw)
 
@@ -78,3 +81,7 @@ def main(plugin: Any) -> None:
             f"| Longest pause of the window in the {seconds:.0f} s Ceará build | {pause:.2f} s | "
             f"no freeze |"
         )
+        dock.open_atlas(str(WORK / "ceara"))
+        dock.tabs.setCurrentIndex(0)
+        press(dock.point.pick)
+        _time_clicks(dock, "A click on Ceará's kriged surface", -39.3, -5.2)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .errors import ExtrapolationWarning, RainRasterWarning
+from .i18n import tr
 from .messages import note, warn
 
 NOTE, WARNING, DANGER = 1, 2, 3
@@ -32,6 +33,21 @@ def worst_first(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
     return tuple(sorted(distinct.values(), key=lambda caution: -caution.severity))
 
 
+def condensed(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    """Return the cautions of many durations, with those that only repeat their figures as one."""
+    groups: dict[str, list[Caution]] = {}
+    for caution in worst_first(cautions):
+        figures = caution.kind in ("gauge_above", "pmp_low")
+        groups.setdefault(caution.text.split(":")[0] if figures else caution.text, []).append(
+            caution
+        )
+    more = tr("Likewise at other durations.")
+    return tuple(
+        replace(first, text=f"{first.text} {more}") if rest else first
+        for first, *rest in groups.values()
+    )
+
+
 def joined(cautions: Iterable[Caution]) -> str:
     """Return the texts as one line, for a cell of a table."""
     return SEPARATOR.join(caution.text for caution in cautions)
@@ -39,7 +55,7 @@ def joined(cautions: Iterable[Caution]) -> str:
 
 def announce(cautions: Iterable[Caution]) -> None:
     """Pass cautions to whoever runs the work. Those of the sample and the mildest are notes."""
-    for caution in worst_first(cautions):
+    for caution in condensed(cautions):
         if caution.severity == NOTE or caution.kind == "sample":
             note(caution.text)
         else:

@@ -111,10 +111,14 @@ class Chart(QWidget):
                 box.bottom() - up.share(y) * box.height(),
             )
 
+        taken = -math.inf
         for tick in across.ticks:
             x = at(tick, up.ticks[0]).x()
             painter.fillRect(QRectF(x, box.top(), 1, box.height()), QColor("#e3e7eb"))
-            painter.drawText(QRectF(x - 40, box.bottom() + 2, 80, line), _CENTRE, f"{tick:g}")
+            half = painter.fontMetrics().horizontalAdvance(f"{tick:g}") / 2 + 3
+            if x - half > taken:
+                painter.drawText(QRectF(x - 40, box.bottom() + 2, 80, line), _CENTRE, f"{tick:g}")
+                taken = x + half
         for tick in up.ticks:
             y = at(across.ticks[0], tick).y()
             painter.fillRect(QRectF(box.left(), y, box.width(), 1), QColor("#e3e7eb"))

@@ -134,7 +134,7 @@ class PointPanel(QWidget):
             lines = [line for line in self.rows if line["duration_min"] == duration]
             pmp = [_as(key, lines[0], f"pmp_{name}_mm") for name in ("hershfield", "synthetic")]
             table[duration_label(duration)] = [
-                number(v) for v in [*(line[key] for line in lines), *pmp]
+                number(v, int(v < 999.5)) for v in [*(line[key] for line in lines), *pmp]
             ] + [f"{number(100 * lines[0]['local_share'], 0)} %"]
         headings = [*(f"T {period:g}" for period in periods), "PMP H", "PMP S", tr("Local")]
         self.table.fill(headings, table)
@@ -150,7 +150,9 @@ class PointPanel(QWidget):
         answer, table = answer_of(site), {}
         rows = gauge_rows(answer.near, answer.point.rain, answer.main_duration, (10.0, 100.0))
         for line in rows:
-            name = line["station"][:14] + f" ({tr('left out')})" * (line["verdict"] == "rejected")
+            name = _short(line["station"]) + f" ({tr('left out')})" * (
+                line["verdict"] == "rejected"
+            )
             whole = (line[key] for key in ("years", "largest_mm", "own_T10_mm", "own_T100_mm"))
             table[name] = [
                 number(line["distance_km"]),
@@ -172,7 +174,7 @@ class PointPanel(QWidget):
                     periods = answer.point.rain.from_annual(gringorten_periods(len(depth))).tolist()
                     x += [minutes(duration)] * len(depth) if by_duration else periods
                     y += sorted(depth * (1 if key == "depth_mm" else 60 / minutes(duration)))
-            traces += [Trace(x, y, colour, DOTS, gauge.station[:14], 2.5, 0.45)] * bool(x)
+            traces += [Trace(x, y, colour, DOTS, _short(gauge.station), 2.5, 0.45)] * bool(x)
         return traces
 
     def _plot(self, rows: Rows, key: str, periods: list[float]) -> None:
@@ -237,6 +239,10 @@ class PointPanel(QWidget):
         self._canvas.unsetMapTool(self.tool)
         self._canvas.scene().removeItem(self._marker)
         sip.delete(self.tool)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 18 else f"{name[:17]}…"
 
 
 def _as(key: str, line: dict[str, Any], depth: str) -> float:

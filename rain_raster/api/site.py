@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..atlas.site import Answer
-from ..cautions import Caution
+from ..cautions import Caution, condensed
 from ..files import PathLike
 from ..rows import Rows
 
@@ -24,7 +24,7 @@ class Site:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         """All that apply to those rows, the worst first."""
-        return self._answer.cautions
+        return condensed(self._answer.cautions)
 
     def table(self, quantity: str = "depth") -> Rows:
         """Return the rounded ``depth`` or ``intensity``, durations by return periods."""

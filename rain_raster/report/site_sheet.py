@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..atlas.site import Answer
+from ..cautions import condensed
 from ..errors import RainRasterError
 from ..frequency.variates import gringorten_periods
 from ..i18n import tr
@@ -89,7 +90,7 @@ def site_sheet(answer: Answer) -> Page:
     page = Page(tr("Design rain: {place}", place=where), sheet=True)
     method = point.rain.method(answer.main_duration, point.cells)
     page.text(point.store.citation(), f"{duration_label(answer.main_duration)}: {method}.")
-    page.items([caution.text for caution in answer.cautions], warning=True)
+    page.items([caution.text for caution in condensed(answer.cautions)], warning=True)
     _depth_table(page, answer)
     page.figure(_figure(answer), tr("Curves, and the gauges' maxima"))
     page.heading(tr("The nearest gauges"))

@@ -68,7 +68,8 @@ def test_a_kriged_atlas_shows_its_gauges_cautions_and_frequent_storms(dock, monk
     click_map(-65.1, -26.88)
     panel = dock.point
     assert panel.table.rowCount() == 14 and "from local recorders" in panel.message.text()
-    assert "Synthetic reco" in [trace.label for trace in panel.chart.traces]
+    assert "Synthetic recorder" in [trace.label for trace in panel.chart.traces]
+    assert panel.message.text().count("far above the map") == 1
     picture(iface.mainWindow(), WORK / "kriged.png")
     save_as(monkeypatch, tmp_path / "site.html")
     press(panel.export)
