@@ -127,7 +127,9 @@ def fit_growth(
     spread = np.full(len(KNOTS), float(np.mean(table["sd_ln"][used])))
     variance = 0.0
     if shape is not None:
-        usual = covariates(np.zeros(1), spread[:1], np.full(1, np.nan), np.zeros(1))[:, 0]
+        whole_day = np.mean(table["mean_ln"][used], keepdims=True)
+        whole_day += 0 if plan.facts.sliding else np.log(plan.settings.fixed_hour_factor)
+        usual = covariates(whole_day, spread[:1], np.full(1, np.nan), np.zeros(1))[:, 0]
         spread = np.exp(shape.at(lon, lat)[SPREAD].mean(axis=1) + shape.slopes(SPREAD) @ usual)
         if len(level.points) >= _LEAST_TO_MEASURE:
             variance = max(float(np.mean(level.errors**2 - level.points.errors)), 0.0)

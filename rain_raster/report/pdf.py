@@ -12,7 +12,7 @@ from .. import __version__
 from ..arrays import Array
 from ..atlas.algebra import Product
 from ..atlas.store import Store
-from ..cautions import Caution, worst_first
+from ..cautions import Caution, condensed
 from ..gis.grid import Grid
 from ..i18n import retranslated, tr
 from ..rows import cell_text
@@ -166,7 +166,7 @@ class PdfAtlas:
         if manifest.fields["mean_ln"]["fit"] != "assumed":
             self._validation_plots()
         stored = retranslated([*manifest.input_warnings, *manifest.warnings])
-        said = list(dict.fromkeys([*(caution.text for caution in worst_first(cautions)), *stored]))
+        said = list(dict.fromkeys([*(caution.text for caution in condensed(cautions)), *stored]))
         if said:
             self._paragraph(tr("Cautions"), weight="bold")
         for warning in said:

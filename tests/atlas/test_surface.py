@@ -258,6 +258,20 @@ def test_auto_growth_leaves_a_lognormal_network_alone(build):
     assert auto == pytest.approx(lognormal, rel=0.03)
 
 
+def test_the_hours_growth_curve_has_the_recorders_spread_where_that_follows_the_level(build):
+    rows = []
+    for index, gauge in enumerate(network(24)):
+        day, power = 60 * 1.04**index, 1.3 - 0.025 * index
+        place = (gauge["lon"], gauge["lat"])
+        for row in recorder(f"R{index}", place, day_mm=day, durations=(60, 1440)):
+            if row["duration_min"] == 60:
+                usual = day * RATIOS[60]
+                row["depth_mm"] = usual * (row["depth_mm"] / usual) ** power
+            rows.append(row)
+    curve = store_of(build(rows)[0]).rain().growth_of(60.0)
+    assert curve.sd_ln == pytest.approx(0.3, abs=0.02)
+
+
 def test_every_tool_works_at_both_ends_of_the_surface(build, tmp_path):
     atlas, _ = build(daily() + recorder())
     spot = shapely.geometry.mapping(shapely.Point(HERE).buffer(1e-4))

@@ -15,6 +15,7 @@ from .neighbours import Panel
 _LEAST_RUN = 6
 _NEXT_DOOR_M = 5000.0
 _CLEAR = 1.5
+_USUAL_MISFIT = 0.25
 _GAUGES_AT_ONCE = 1000
 
 
@@ -23,23 +24,31 @@ def _longest_run(equal: Array) -> int:
     return int(np.max(edges[1::2] - edges[::2], initial=0))
 
 
+def _student(gap: Array) -> float:
+    gap = gap[np.isfinite(gap)]
+    if len(gap) < 4 or not gap.std():
+        return 0.0
+    return float(gap.mean() / gap.std(ddof=1) * np.sqrt(len(gap)))
+
+
 def _stranger(panel: Panel, pair: tuple[int, int], years: Array) -> float:
-    """Return Student's t of how much worse the shared years suit the second gauge's neighbours."""
-    misfits = []
+    """Return Student's t of how much worse the shared years suit the second gauge's neighbours.
+
+    Where those differ among themselves, as in mountains, a misfit says less. So it is also taken
+    over their scatter, and the weaker evidence of the two counts.
+    """
+    misfits, scatters = [], []
     for index, twin in (pair, pair[::-1]):
-        others = panel.logs[panel.near[index][panel.near[index] != twin]][:, years]
+        near = panel.near[index][panel.near[index] != twin]
+        others = panel.logs[near][:, years]
         weight = np.isfinite(others) / np.arange(2, len(others) + 2)[:, None]
         total = np.where(weight.any(axis=0), weight.sum(axis=0), np.nan)
-        misfits.append(
-            np.abs((weight * np.nan_to_num(others)).sum(axis=0) / total - panel.logs[index, years])
-        )
-    gap = np.subtract(misfits[1], misfits[0])
-    gap = gap[np.isfinite(gap)]
-    return (
-        float(gap.mean() / gap.std(ddof=1) * np.sqrt(len(gap)))
-        if len(gap) > 3 and gap.std()
-        else 0.0
-    )
+        expected = (weight * np.nan_to_num(others)).sum(axis=0) / total
+        misfits.append(np.abs(expected - panel.logs[index, years]))
+        scatters.append(np.hypot(_USUAL_MISFIT, 2 * panel.level[near].std() if len(near) else 0))
+    plain = _student(misfits[1] - misfits[0])
+    scaled = _student(misfits[1] / scatters[1] - misfits[0] / scatters[0])
+    return float(np.median([plain, scaled, 0]))
 
 
 def copied_years(panel: Panel, names: Sequence[str]) -> Iterator[tuple[int, Fault]]:
