@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -156,7 +157,10 @@ def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
         raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
     if failed:
         warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
-    announce(one_of_each_kind(caution for storm in storms for caution in storm.cautions))
+    for caution in one_of_each_kind(caution for storm in storms for caution in storm.cautions):
+        names = [storm.name for storm in storms if caution in storm.cautions]
+        named = replace(caution, text=f"{some(names, 3)}: {caution.text}")
+        announce([caution if len(names) == len(storms) else named])
 
 
 def design_storms(

@@ -27,6 +27,7 @@ _RARE_FROM_YR = 25.0
 _HEAVY_SHAPE = -0.17
 _LIKE_DURATIONS = 3.0
 """A doubt of one duration holds for those within this factor."""
+_CLEAR_PMP = 1.2
 _MOST_CELLS = 2500
 
 
@@ -89,12 +90,17 @@ class Assessment:
         return _Finding(kind, severity, where & self._inside, lambda _: text)
 
     def _near(
-        self, doubts: Sequence[Doubt], kind: str, severity: int, word: Callable[[list[Doubt]], str]
+        self,
+        doubts: Sequence[Doubt],
+        kind: str,
+        severity: int,
+        word: Callable[[list[Doubt]], str],
+        most_m: float = _REACH_M[1],
     ) -> Iterator[_Finding]:
         """Yield a finding at the cells within reach of some gauges, if there are any."""
         if not doubts:
             return
-        reach = float(np.clip(self._store.manifest.extrapolation.far_m / 2, *_REACH_M))
+        reach = float(np.clip(self._store.manifest.extrapolation.far_m / 2, _REACH_M[0], most_m))
         x, y = (np.array([getattr(d, axis) for d in doubts], np.float32) for axis in "xy")
         cell_x, cell_y = (self._cells[axis].astype(np.float32)[:, None] for axis in "xy")
         near = np.hypot(cell_x - x, cell_y - y) <= reach + self._slack_m
@@ -149,6 +155,21 @@ class Assessment:
             WARNING,
             lambda near: tr("A gauge nearby was left out: {gauges}.", gauges=self._reasons(near)),
         )
+        found += self._near(
+            self._doubts("gauge_in_doubt"),
+            "gauge_in_doubt",
+            WARNING,
+            lambda near: tr(
+                "A doubtful gauge nearby was kept: {gauges}.", gauges=self._reasons(near)
+            ),
+        )
+        if kept := self._doubts("gauge_kept"):
+            text = tr(
+                "A gauge that looks faulty was kept on request, and can distort the whole atlas: "
+                "{gauges}.",
+                gauges=self._reasons(kept),
+            )
+            found.append(self._everywhere(Caution("gauge_in_doubt", WARNING, text)))
         return found
 
     def _of_bounds(self) -> Iterator[_Finding]:
@@ -196,6 +217,16 @@ class Assessment:
             )
 
         return self._near(self._doubts("gauge_above", duration), "gauge_above", WARNING, word)
+
+    def _of_records_above(self, duration: Duration) -> Iterator[_Finding]:
+        def word(near: list[Doubt]) -> str:
+            return tr(
+                "A gauge nearby has recorded far more than the map's 100-year depth: {gauges}.",
+                gauges=_depths(near),
+            )
+
+        doubts = self._doubts("record_above", duration)
+        return self._near(doubts, "gauge_above", NOTE, word, _REACH_M[0])
 
     def _of_large_values(self) -> Iterator[_Finding]:
         for kind, severity, template in (
@@ -259,6 +290,12 @@ class Assessment:
             )
             raised = rain.pmp(cells, 1440.0, method) > 1.01 * formula
             yield self._masked("pmp_held", WARNING, raised, held)
+            close = tr(
+                "The PMP ({method}) is little more than the 1,000-year depth. The true one may be "
+                "well above that.",
+                method=name,
+            )
+            yield self._masked("pmp_held", WARNING, ~raised & (pmp < _CLEAR_PMP * rare), close)
         if method == "synthetic":
             steep = tr(
                 "Cv is above 0.8, where the synthetic PMP factor is held at its value for 0.8."
@@ -290,6 +327,8 @@ class Assessment:
             found += self._kept("bounds", self._of_bounds)
         if period is None or period >= _RARE_FROM_YR:
             found += self._kept("values", self._of_large_values)
+        if period is not None and period >= _RARE_FROM_YR:
+            found += self._kept(("records", duration), lambda: self._of_records_above(duration))
         for method in pmp:
             own = self._kept((method, duration), partial(self._of_pmp, duration, method))
             # Beside a return period's depth, the PMP is an aside unless it is unsafe.

@@ -51,7 +51,8 @@ def _own_statistics(store: Store, table: GaugeTable) -> dict[Duration, Array]:
 def _left_out(store: Store, table: GaugeTable) -> Iterator[tuple[str, int, str]]:
     """Yield the gauges and large values whose absence, or presence, may matter."""
     faults = store.manifest.faults
-    wholly = {fault.row: fault.reason for fault in faults if fault.sure and fault.whole}
+    emptied = table["years"] == 0
+    wholly = {f.row: f.reason for f in faults if f.sure and (f.whole or emptied[f.row])}
     used = np.column_stack([table["x"], table["y"]])[table.used()]
     long = ~(table["years"] < _LONG_RECORD_YEARS) | np.isin(np.arange(len(table)), list(wholly))
     for row in np.flatnonzero(
@@ -60,7 +61,12 @@ def _left_out(store: Store, table: GaugeTable) -> Iterator[tuple[str, int, str]]
         if np.hypot(*(used - (table["x"][row], table["y"][row])).T).min() > 1:  # or it was merged
             yield "gauge_left_out", row, wholly.get(row) or table["reason"][row]
     for fault in faults:
-        if fault.high and not (fault.sure and fault.whole) and np.isfinite(table["x"][fault.row]):
+        if fault.row in wholly or np.isnan(table["x"][fault.row]):
+            continue
+        if fault.whole:
+            kept = table["station"][fault.row] in store.manifest.settings.screening.keep
+            yield "gauge_kept" if kept else "gauge_in_doubt", fault.row, fault.reason
+        elif fault.high:
             yield "value_left_out" if fault.sure else "value_in_doubt", fault.row, fault.reason
 
 
@@ -87,6 +93,13 @@ def _against_records(
     gap = np.log(ten_years / mapped)
     above = (gap > np.maximum(_FAR_ABOVE, _BEYOND_CHANCE * chance)) & (years >= _LONG_RECORD_YEARS)
     found = [("gauge_above", rows[i], (ten_years[i], mapped[i])) for i in np.flatnonzero(above)]
+    # A record this rare comes by chance at one gauge in ten.
+    beaten = own[4] > rain.depth(cells, duration, np.maximum(10 * years, 100))
+    if beaten.any():
+        century = rain.depth(cells, duration, 100.0)
+        found += [
+            ("record_above", rows[i], (own[4][i], century[i])) for i in np.flatnonzero(beaten)
+        ]
     for method in () if store.pmp.held else METHODS:
         pmp = rain.pmp(cells, duration, method)
         beaten = np.flatnonzero(own[4] > pmp)

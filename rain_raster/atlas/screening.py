@@ -118,6 +118,13 @@ def _judge(
     return verdict
 
 
+def _extent(fault: Fault) -> str:
+    """Return the years that are left out, as ``--keep`` names them."""
+    if not fault.years:
+        return ""
+    return f":{fault.years[0]}" + f"…{fault.years[-1]}" * (len(fault.years) > 1)
+
+
 def screen_network(
     gauges: list[Gauge],
     screening: Screening,
@@ -136,13 +143,18 @@ def screen_network(
         sample = daily_sample(maxima, sliding, fixed_hour_factor)
         verdicts.append(_judge(gauge, faults, screening, maxima, sample, weighed))
         removed += [(f.years is not None, not f.high, gauge.station, f) for f in faults if f.sure]
+        if gauge.station in screening.keep:
+            for fault in (fault for fault in faults if fault.years is None):
+                warn(f"{gauge.station}: {fault.describe()}.")
     if removed:
         worst = sorted(removed, key=lambda entry: entry[:2])
         warn(
             tr(
-                "Left out as faulty: {faults}. The report lists them all. To overrule, give the "
-                "gauge or gauge:year to --keep.",
-                faults=some([f"{name} ({fault.reason})" for *_, name, fault in worst], 4),
+                "Left out as faulty: {faults}. To overrule, give the gauge or gauge:year to "
+                "--keep.",
+                faults=some(
+                    [f"{name}{_extent(fault)} ({fault.reason})" for *_, name, fault in worst], 4
+                ),
             )
         )
     return verdicts

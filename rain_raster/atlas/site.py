@@ -83,7 +83,15 @@ class Answer:
 
     def gauges(self) -> Rows:
         """Return the nearest gauges, with distance, years, largest record and own estimates."""
-        return self._filed(gauge_rows(self.near, self.point.rain, self.main_duration, self.periods))
+        rows = gauge_rows(self.near, self.point.rain, self.main_duration, self.periods)
+        table = self.point.store.gauges()
+        at = [table["station"].tolist().index(gauge.station) for gauge in self.near]
+        return self._filed(
+            rows,
+            gauge_lon=table["lon"][at].tolist(),
+            gauge_lat=table["lat"][at].tolist(),
+            remark=table["reason"][at].tolist(),
+        )
 
     def table(self, quantity: str = "depth") -> Rows:
         """Return the rounded depths or intensities, a row a duration and a column a period."""
@@ -132,6 +140,7 @@ class Answer:
         ]
         return self._filed(
             Rows(columns, list(rows)),
+            units=[tr("i in mm/h, d in minutes, T in years")] * 2,
             method=[rain.method(self.main_duration, cells)] * 2,
             cautions=[self._said(row for row in self.rows if minutes(row["duration_min"]) <= 1440)]
             * 2,

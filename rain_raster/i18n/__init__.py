@@ -69,7 +69,7 @@ def tr(text: str, /, **values: object) -> str:
     return _Formatter().format(translated, **values) if values else translated
 
 
-def _reword(text: str, old: str, new: str) -> str | None:
+def _reword(text: str, old: str, new: str, terms: dict[str, str]) -> str | None:
     """Return a text made from the template ``old`` as if it were made from ``new``."""
     parts = list(string.Formatter().parse(old))
     pattern = "".join(re.escape(words) + "(.*?)" * bool(name) for words, name, _, _ in parts)
@@ -78,6 +78,7 @@ def _reword(text: str, old: str, new: str) -> str | None:
     if not (match := re.fullmatch(pattern, text, re.DOTALL)):
         return None
     values = dict(zip((name for _, name, _, _ in parts if name), match.groups()))
+    values.update({name: terms.get(values[name], values[name]) for name in {"unit"} & set(values)})
     return "".join(
         words + (values[name] if name else "")
         for words, name, _, _ in string.Formatter().parse(new)
@@ -92,4 +93,7 @@ def retranslated(texts: list[str]) -> list[str]:
     else:
         pairs = list(_catalogue.items())
     pairs.sort(key=lambda pair: -len(pair[0]))
-    return [next(filter(None, (_reword(text, *pair) for pair in pairs)), text) for text in texts]
+    terms = dict(pairs)
+    return [
+        next(filter(None, (_reword(text, *pair, terms) for pair in pairs)), text) for text in texts
+    ]

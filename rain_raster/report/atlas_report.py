@@ -132,6 +132,7 @@ def write_report(store: Store, title: str) -> None:
     recorded = np.isfinite(backdrop.gauges.columns.get("shortest_min", np.nan)) | (
         backdrop.gauges["years"] != 0
     )
+    recorded[[fault.row for fault in manifest.faults]] = True
     counts = {
         "used": int((backdrop.gauges["verdict"] != REJECTED).sum()),
         "total": int(recorded.sum()),

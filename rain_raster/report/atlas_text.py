@@ -152,15 +152,16 @@ def accuracy_texts(store: Store) -> list[str]:
     if error is not None:
         texts = [
             tr(
-                "Where a gauge was left out, the 10-year day from the others differed from its own "
-                "by {error:.0%} on average. Part of that is the chance in its own record.",
-                error=error,
+                "As a test, each gauge was predicted from the others. The 10-year day differed "
+                "from its own by {error:.0f} % on average. Part of that is the chance in its own "
+                "record.",
+                error=100 * error,
             )
         ]
     if surface and surface.hour_error is not None:
         hour = tr(
-            "At recorders, a usual year's wettest hour differed by {error:.0%}.",
-            error=surface.hour_error,
+            "At recorders, a usual year's wettest hour differed by {error:.0f} %.",
+            error=100 * surface.hour_error,
         )
     elif surface:
         hour = tr(
@@ -304,11 +305,11 @@ def pmp_texts(store: Store) -> list[str]:
 def tails_text(store: Store) -> str:
     """Give the verdict on the lognormal."""
     tails = store.manifest.tails
-    return (
-        tail_verdict(tails)
-        if tails
-        else tr(
+    if not tails:
+        return tr(
             "The lognormal could not be checked: that takes annual maxima, 200 station-years or "
             "more."
         )
-    )
+    cure = tr("This atlas allows for that: it takes a GEV with the gauges' own tail instead.")
+    cured = tails["verdict"] != "consistent" and store.rain().growth_of(DAY).gev
+    return f"{tail_verdict(tails)} {cure}" if cured else tail_verdict(tails)

@@ -179,6 +179,7 @@ def _legend(sheet: Sheet, x: float, y: float, unit: str, levels: Sequence[float]
         ("•", "black", tr("Gauge")),
         ("□", "#555555", tr("No value")),
         ("▨", "black", tr("Extrapolated")),
+        ("◧", "#aaaaaa", tr("Pale: few gauges")),
     ):
         y -= 0.22
         sheet.text(x + 0.15, y, symbol, 10, color=colour, ha="center", va="center")
@@ -245,7 +246,7 @@ def draw_map(
         (axes.xaxis, graticule.ticks[0], width),
         (axes.yaxis, graticule.ticks[1], height),
     ):
-        shown = sorted(ticks)[:: max(1, math.ceil(0.6 * len(ticks) / inches))]
+        shown = sorted(ticks)[:: max(1, math.ceil(0.5 * len(ticks) / inches))]
         axis.set_ticks(shown, [ticks[at] for at in shown], size=7.5)
     backdrop.frame(axes)
     _label_isohyets(axes, lines, grid, inches_per_m)

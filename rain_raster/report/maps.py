@@ -63,10 +63,9 @@ class Backdrop:
             axes.plot(*line.T / 1000, color="#444444", linewidth=0.7)
         if dots:
             used = self.gauges.used()
-            size = float(np.clip(30 / np.sqrt(used.sum()), 0.5, 2.5))
-            axes.plot(
-                self.gauges["x"][used] / 1000, self.gauges["y"][used] / 1000, "k.", ms=size, mew=0.3
-            )
+            size = float(np.clip(22 / np.sqrt(used.sum()), 0.4, 3))
+            x, y = (self.gauges[axis][used] / 1000 for axis in "xy")
+            axes.plot(x, y, "ko", ms=size, mec="white", mew=0.15 * size)
         axes.axis(_extent_km(self.store.grid))
         axes.set_aspect("equal")
 

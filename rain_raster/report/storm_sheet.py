@@ -64,6 +64,7 @@ def _inputs(storm: Storm, duration: Duration, whence: str) -> list[list[str]]:
     facts = storm.origin
     rows = [
         [tr("Method"), facts["method"]],
+        [tr("Centre (longitude, latitude)"), f"{facts['lon']:.4f}, {facts['lat']:.4f}"],
         [
             tr("Area"),
             tr(
@@ -116,7 +117,9 @@ def _dit_check(
 
 def _quantile_check(mean_ln: float, variate: float, sd_ln: float) -> str:
     depth = math.exp(mean_ln + variate * sd_ln)
-    return f"exp(μ_ln + w·σ_ln) = exp({mean_ln:.4f} + {variate:.4f} × {sd_ln:.4f}) = {depth:.1f} mm"
+    sum_ = f"exp({mean_ln:.4f} + {variate:.4f} × {sd_ln:.4f}) = {depth:.1f} mm"
+    meaning = tr("w is the growth curve's variate: the normal one only if that is lognormal.")
+    return f"exp(μ_ln + w·σ_ln) = {sum_}. {meaning}"
 
 
 def _hand_check(

@@ -18,6 +18,7 @@ from ..atlas.rain import DesignRain
 from ..atlas.store import Store
 from ..cautions import WARNING, Caution, worst_first
 from ..errors import RainRasterError
+from ..gis.crs import LONLAT, transform_line
 from ..i18n import tr
 from ..records.series import Series, YearRule
 from ..rows import Rows
@@ -39,8 +40,8 @@ class Storm:
     ``point_depth_mm`` is the mean point depth over the ``covered`` share of the basin that has a
     value. Times ``reduction_factor``, it is ``depth_mm``, whose 90 % bounds are ``lower_mm`` and
     ``upper_mm`` (NaN for the PMP). ``steps_mm`` falls between successive ``edges_min``.
-    ``cautions`` come the worst first, and ``origin`` has the event, method, atlas, date and
-    version.
+    ``cautions`` come the worst first, and ``origin`` has the basin's centre, the event, method,
+    atlas, date and version.
     """
 
     name: str
@@ -86,7 +87,8 @@ class Storm:
         origin = self.origin
         return [
             self.describe(),
-            f"{origin['event']}; {origin['pattern']}; {origin['method']}.",
+            f"{origin['lon']}, {origin['lat']}; {origin['event']}; {origin['pattern']}; "
+            f"{origin['method']}.",
             origin["citation"],
             *(caution.text for caution in self.cautions),
         ]
@@ -195,7 +197,12 @@ class Recipe:
     def _origin(self, basin: Footprint, cells: Cells, duration: Duration) -> dict[str, Any]:
         peaked = self.pattern not in ("rectangular", *patterns.FROM_RECORD)
         shape = tr("{pattern}, peak at {peak:g}", pattern=self.pattern, peak=self.peak)
+        corners = np.concatenate(basin.lines)
+        centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        lon, lat = transform_line(centre[None], self.store.grid.crs, LONLAT)[0].round(4).tolist()
         return {
+            "lon": lon,
+            "lat": lat,
             "event": self.event,
             "method": self.rain.method(duration, cells),
             "change_factor": self.rain.change_factor,

@@ -16,6 +16,7 @@ from support import DATA, SAMPLE, band, heard, maxima_of, needs_data, network, r
 
 import rain_raster as rr
 from rain_raster.api.atlas import store_of
+from rain_raster.report.atlas_report import write_report
 
 GAUGES = network(40)
 SPOT = (GAUGES[1]["lon"], GAUGES[1]["lat"])
@@ -249,6 +250,31 @@ def test_the_nearest_gauges_stand_beside_the_answer(build, run):
         (own.max(), estimate), abs=0.06
     )
     assert "Gauge G1, 0 km away" in run("query", atlas.folder, "--at", *SPOT)[2]
+
+
+def test_a_faulty_gauge_that_is_kept_is_said_everywhere(build):
+    atlas, warnings = build(
+        with_factor(1 / 25.4), settings={"screening": rr.Screening(keep=("G1",))}
+    )
+    assert any(w.startswith("G1: kept") and "inches" in w for w in warnings)
+    assert "gauge_in_doubt" in kinds(atlas, FAR)
+
+
+def test_a_gauge_emptied_as_a_copy_is_said_to_be_left_out(build):
+    table = with_factor(1)
+    twin = table[table["station"] == "G1"].iloc[:20].assign(station="Twin", lon=SPOT[0] + 0.01)
+    atlas, _ = build(pd.concat([table, twin]))
+    assert "gauge_left_out" in kinds(atlas) and "gauge_left_out" not in kinds(atlas, FAR)
+    write_report(store_of(atlas), "")
+    assert "40 of 41" in (atlas.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_record_storm_is_said_beside_rare_rain_at_its_gauge(build):
+    table = with_factor(1)
+    table.loc[table.index[table["station"] == "G1"][5], "depth_mm"] = 300
+    atlas, _ = build(table)
+    assert "gauge_above" in kinds(atlas, duration="day") - kinds(atlas, duration="day", period=5)
+    assert "gauge_above" not in kinds(atlas, duration=10)
 
 
 def test_the_usual_table_and_the_equations(demo, tmp_path):

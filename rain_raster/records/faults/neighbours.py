@@ -90,7 +90,7 @@ def _wrong_level(panel: Panel, index: int, expected: float, desert: bool) -> Fau
     alike = int((np.abs(around - level) < math.log(2)).sum())
     if abs(offset) > _OTHER_UNIT and alike <= 0.3 * len(around) and not (desert and offset < 0):
         reason = tr(
-            "its usual maximum is {own:.3g} where {usual:.0f} mm is expected, as if in {unit}",
+            "its usual maximum is {own:.3g} mm where {usual:.0f} mm is expected, as if in {unit}",
             **words,
             unit=_likely_unit(math.exp(offset)),
         )
@@ -117,7 +117,12 @@ def _wrong_years(panel: Panel, index: int, expected: float, spread: float) -> It
     odd = own - level
     if (low := odd < -max(math.log(7), 5 * spread)).any():
         values = [f"{y}: {math.exp(v):.3g} mm" for y, v in zip(panel.years[low], own[low])]
-        reason = tr("a seventh of the usual maximum or less ({values})", values=some(values, 4))
+        reason = tr(
+            "a seventh of the usual maximum or less, as with gaps or another unit, in {count} of "
+            "its years: {values}",
+            count=len(values),
+            values=some(values, 4),
+        )
         yield Fault(reason, tuple(panel.years[low].tolist()), high=False)
     habit = (odd > math.log(7.5)).sum() >= 4  # some years are in another unit
     others = panel.logs[near] - panel.level[near, None]
