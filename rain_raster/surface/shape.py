@@ -24,6 +24,8 @@ _SLOPE_SD = 2.0
 """The same for a term's local slopes, in its error's sd for each unit of a `_drifts` column."""
 _PLACE_DRIFTS = ("mean_60", "spread_60", "day", "height")
 """The world's grids, whose patterns a region's recorders may find too weak or too strong."""
+_OWN_SCALES = (1.0, 0.3)
+"""Of the level and the relief. Recorders stand in valleys, and say little of the summits."""
 _LEAST_TO_VALIDATE = 10
 _LEAST_INFORMATION = 0.15
 _BETWEEN_KNOTS_SD = 0.015
@@ -90,7 +92,7 @@ def _place_drifts(world: World, lon: Array, lat: Array) -> Array:
 
 def _drifts(world: World, lon: Array, lat: Array, known: Array) -> Array:
     """Return what a term's error may follow within a region: level, relief and climate."""
-    return np.column_stack([known[:, ::2], _place_drifts(world, lon, lat)])
+    return np.column_stack([known[:, ::2] * _OWN_SCALES, _place_drifts(world, lon, lat)])
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,7 @@ class ShapeFit:
     def slopes(self, quantity: str) -> Array:
         """Return the quantity's slopes on the covariates, a row a knot."""
         own = self.world.slopes(quantity)
-        own[:, ::2] += self._local_slopes(quantity)[:, :2]
+        own[:, ::2] += self._local_slopes(quantity)[:, :2] * _OWN_SCALES
         return self.world.spreading(quantity) @ own
 
     def at(self, lon: Array, lat: Array) -> dict[str, Array]:

@@ -141,7 +141,8 @@ def test_report_is_one_offline_file(demo):
 
 def test_folder_can_be_moved(demo, tmp_path):
     moved = rr.Atlas(shutil.copytree(demo.folder, tmp_path / "año 2"))
-    assert moved.query(-65.2, -26.9).values == demo.query(-65.2, -26.9).values
+    there, here = moved.query(-65.2, -26.9), demo.query(-65.2, -26.9)
+    assert list(there) == [{**row, "atlas": "año 2"} for row in here]
 
 
 def test_settings_round_trip(demo):

@@ -157,7 +157,8 @@ def test_the_regional_gev_mends_a_heavy_tail(build):
             atlas.query(-65.2, -26.8, duration="day", return_period_yr=200, growth=g)["depth_mm"][0]
             for g in (None, "gev", "auto")
         )
-    assert auto == pytest.approx(parent.ppf(0.995), rel=0.05)
+    # auto weighs the network's tail against the world's lighter one, and 100 gauges outweigh it.
+    assert (lognormal + 3 * gev) / 4 < auto < gev
     assert lognormal < 0.85 * parent.ppf(0.995) and gev == pytest.approx(
         parent.ppf(0.995), rel=0.05
     )

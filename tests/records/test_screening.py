@@ -64,7 +64,8 @@ def test_atlas_applies_the_screening_and_can_be_overruled(build, faulty):
         atlas, _ = build(faulty, settings={"screening": rr.Screening(**rules), "fit": "wls"})
         return geopandas.read_file(atlas.folder / "gauges.gpkg").set_index("station")
 
-    usual, thesis = gauges(), gauges(rules="thesis", keep=("G1",), drop=("G5",))
+    usual = gauges(keep=("G0:1993",))  # or its 600 mm would go as a slipped decimal
+    thesis = gauges(rules="thesis", keep=("G1",), drop=("G5",))
     assert usual["mean_ln_residual"][:4].notna().tolist() == [True, True, False, False]
     assert usual["mean_residual"][:4].notna().tolist() == [True, True, True, False]
     assert thesis["mean_residual"][["G1", "G5"]].notna().tolist() == [True, False]
