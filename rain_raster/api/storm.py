@@ -159,7 +159,9 @@ def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
         warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
     for caution in one_of_each_kind(caution for storm in storms for caution in storm.cautions):
         names = [storm.name for storm in storms if caution in storm.cautions]
-        named = replace(caution, text=f"{some(names, 3)}: {caution.text}")
+        alike = sum(caution.kind in (own.kind for own in storm.cautions) for storm in storms)
+        more = f" (+{alike - len(names)})" * (alike > len(names))
+        named = replace(caution, text=f"{some(names, 3)}{more}: {caution.text}")
         announce([caution if len(names) == len(storms) else named])
 
 
