@@ -20,7 +20,8 @@ class Cells:
         self._kept: dict[object, Any] = {}
 
     def __getitem__(self, name: str) -> Array:
-        return self.derived(name, lambda: self._fetch(name))
+        found = self._fields.get(name)
+        return self.derived(name, lambda: self._fetch(name)) if found is None else found
 
     def __len__(self) -> int:
         return len(self["x"])

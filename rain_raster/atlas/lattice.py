@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,18 @@ def _between(index: Array, cells: int, nodes: int) -> tuple[Array, Array]:
     return position.astype(int), position % 1
 
 
+@lru_cache(maxsize=8)
+def _kept_between(cell: int, dimensions: int, cells: int, nodes: int) -> tuple[Array, Array]:
+    return _between(np.full((1,) * dimensions, cell), cells, nodes)
+
+
+def _between_for_one(cell: Array, cells: int, nodes: int) -> tuple[Array, Array]:
+    """Like `_between`, for a click, which reads some 70 fields at one cell."""
+    if not cell.size:
+        return _between(cell, cells, nodes)
+    return _kept_between(int(cell.item()), cell.ndim, cells, nodes)
+
+
 @dataclass(frozen=True)
 class Lattice:
     """Arrays by name, each of knots × rows × columns of the nodes over ``grid``."""
@@ -41,8 +54,9 @@ class Lattice:
     def at(self, name: str, knot: int, row: Array, col: Array) -> Array:
         """Interpolate at cells: scattered ones, or a column of rows and a row of columns."""
         values = self.arrays[name][knot]
-        top, down = _between(row, self.grid.height, values.shape[0])
-        left, right = _between(col, self.grid.width, values.shape[1])
+        between = _between if row.size > 1 or col.size > 1 else _between_for_one
+        top, down = between(row, self.grid.height, values.shape[0])
+        left, right = between(col, self.grid.width, values.shape[1])
         if row.ndim == 2 and row.shape[1] == col.shape[0] == 1:
             part = values[top.min() : top.max() + 2]
             across = part[:, left[0]] * (1 - right) + part[:, left[0] + 1] * right

@@ -153,7 +153,12 @@ class DesignRain:
 
     def pmp(self, cells: Cells, duration: Duration, method: str) -> Array:
         """Return the PMP in mm. Other durations than 24 hours take the model's ratios."""
-        length, found = minutes(duration), cells[f"pmp_{method}"] * self.change_factor
+        key = ("pmp", minutes(duration), method, id(self.model), id(self.floor), self.change_factor)
+        # The rain is kept too, so that no other can take its ids.
+        return cells.kept(key, lambda: (self, self._pmp(cells, minutes(duration), method)))[1]
+
+    def _pmp(self, cells: Cells, length: float, method: str) -> Array:
+        found = cells[f"pmp_{method}"] * self.change_factor
         if length != 1440:
             found = self.pmp(cells, 1440.0, method) * np.exp(self.model.ln_pmp_ratio(cells, length))
         if self.floor is None:

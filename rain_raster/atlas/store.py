@@ -15,7 +15,7 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array
 from ..errors import RainRasterError
-from ..files import PathLike, recover_folder
+from ..files import PathLike, existing, recover_folder
 from ..gis.backend import Layer, backend, unreadable
 from ..gis.grid import Window
 from ..gis.rasters import open_raster, read_cells, sample_of_cells
@@ -36,6 +36,7 @@ FAR, ABOVE, HELD = 1, 2, 4
 """The flags that ``extrapolation.tif`` sums."""
 
 _SAMPLED_CELLS = 2500
+_CLICK_BLOCK, _MOST_BLOCKS = 256, 100
 _REGISTERED = ("station", "name", "verdict", "x", "y", "years", "mean_ln", "sd_ln")
 
 UNITS = {
@@ -290,6 +291,29 @@ class Store:
             return self._lattice.at(kind, int(knot), row, col)
         if name not in self.rasters:
             return np.full(np.broadcast_shapes(row.shape, col.shape), np.nan)
+        if window is None and row.size == 1 and self.grid.holds(row, col).all():
+            (top, down), (left, right) = (divmod(int(v.item()), _CLICK_BLOCK) for v in (row, col))
+            return np.full(row.shape, self._block(name, top, left)[down, right])
+        return self._read(name, row, col, window)
+
+    def _block(self, name: str, top: int, left: int) -> Array:
+        """Return a block of a raster. The last ones are kept, since one click follows another."""
+        file = existing(self.path(name)).stat()
+        key = (name, top, left, file.st_mtime_ns, file.st_size)
+        if (found := self._blocks.get(key)) is None:
+            top, left = top * _CLICK_BLOCK, left * _CLICK_BLOCK
+            size = (min(_CLICK_BLOCK, n) for n in (self.grid.height - top, self.grid.width - left))
+            found = self._read(name, np.zeros(0), np.zeros(0), Window(top, left, *size))
+            if len(self._blocks) >= _MOST_BLOCKS:
+                self._blocks.clear()
+            self._blocks[key] = found
+        return found
+
+    @cached_property
+    def _blocks(self) -> dict[object, Array]:
+        return {}
+
+    def _read(self, name: str, row: Array, col: Array, window: Window | None) -> Array:
         with open_raster(self.path(name)) as raster:
             if replace(raster.grid, crs=self.grid.crs) != self.grid:
                 raise RainRasterError(

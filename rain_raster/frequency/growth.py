@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypedDict
 
 import numpy as np
@@ -50,6 +51,17 @@ class GrowthCurve:
 
     def variate(self, return_period_yr: Any) -> Any:
         """Return w for annual maxima."""
+        if not isinstance(return_period_yr, float):
+            return self._variate(return_period_yr)
+        if return_period_yr not in self._variates:  # a table asks for each many times
+            self._variates[return_period_yr] = self._variate(return_period_yr)
+        return self._variates[return_period_yr]
+
+    @cached_property
+    def _variates(self) -> dict[float, Any]:
+        return {}
+
+    def _variate(self, return_period_yr: Any) -> Any:
         if not self.gev:
             return normal_variate(return_period_yr)
         growth = gev_quantile(gumbel_variate(return_period_yr), *self.gev)

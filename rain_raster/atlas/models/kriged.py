@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -111,8 +111,17 @@ class KrigedRain:
             least, most = sorted(
                 slope * (LN_KNOTS[knot] - LN_KNOTS[knot - step]) for slope in _SLOPES
             )
-            value = np.clip(self._unheld(cells, knot, period, growth), value + least, value + most)
+            own = self._unheld(cells, knot, period, growth)
+            value = np.minimum(np.maximum(own, value + least), value + most)
             yield knot, value
+
+    def _kept_outward(
+        self, cells: Cells, last: int, period: float, growth: Sequence[GrowthCurve]
+    ) -> dict[int, Array]:
+        """Keep `_outward`, since a table asks for every duration."""
+        end = (last > WHOLE_DAY) * (len(KNOTS) - 1) if len(cells) == 1 else last
+        key = (end, period, id(growth), self.daily.map_variance)
+        return cells.kept(key, lambda: dict(self._outward(cells, end, period, growth)))
 
     def _rows(
         self, cells: Cells, durations_min: Array, period: Any, growth: Sequence[GrowthCurve]
@@ -124,17 +133,16 @@ class KrigedRain:
                 found.update(
                     (k, v) for k, v in self._outward(cells, last, period, growth) if k in needed
                 )
-            else:  # a table asks for every duration
-                end = (last > WHOLE_DAY) * (len(KNOTS) - 1) if len(cells) == 1 else last
-                key = (end, period, id(growth), self.daily.map_variance)
-                found.update(
-                    cells.kept(key, partial(dict, self._outward(cells, end, period, growth)))
-                )
+            else:
+                found.update(self._kept_outward(cells, last, period, growth))
         rows = along[:, needed] @ np.array([found[knot] for knot in needed])
         return rows + below_first(durations_min)[:, None]
 
     def ln_depth(self, cells: Cells, duration: Duration, period: Any) -> Array:
         """See `RainModel`."""
+        if len(cells) == 1 and duration in KNOTS and not np.ndim(period):
+            knot = KNOTS.index(int(duration))
+            return self._kept_outward(cells, knot, period, self.growth)[knot]
         return self._rows(cells, np.array([minutes(duration)]), period, self.growth)[0]
 
     def ln_curves(self, cells: Cells, durations_min: Array, period: float | None) -> Array:
@@ -161,7 +169,7 @@ class KrigedRain:
     def variance(self, cells: Cells, duration: Duration, period: float) -> Array:
         """Return that of the level, the shape, the spread and the tail together."""
         parts = _between(duration)
-        return np.sum([w * self._knot_variance(cells, knot, period) for knot, w in parts], axis=0)
+        return reduce(np.add, (w * self._knot_variance(cells, knot, period) for knot, w in parts))
 
     def local_share(self, cells: Cells, duration: Duration) -> Array:
         """Return the sum of the recorders' kriging weights. The rest is the world model's."""
