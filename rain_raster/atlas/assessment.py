@@ -25,8 +25,6 @@ _REACH_M = (5_000.0, 30_000.0)
 _LEAST_SHARE = 0.05
 _RARE_FROM_YR = 25.0
 _HEAVY_SHAPE = -0.17
-_LIKE_DURATIONS = 3.0
-"""A doubt of one duration holds for those within this factor."""
 _CLEAR_PMP = 1.2
 _MOST_CELLS = 2500
 
@@ -112,17 +110,6 @@ class Assessment:
 
         yield _Finding(kind, severity, near.any(axis=1) & self._inside, say, True)
 
-    def _doubts(self, kind: str, duration: Duration | None = None) -> list[Doubt]:
-        """Return the doubts of a kind that bear on a duration. Of each gauge, the most alike."""
-        found = [doubt for doubt in self._store.review.doubts if doubt.kind == kind]
-        if duration is None:
-            return found
-        apart = [abs(math.log(minutes(doubt.duration) / minutes(duration))) for doubt in found]
-        ranked = sorted(zip(apart, found), key=lambda pair: -pair[0])
-        return list(
-            {d.station: d for gap, d in ranked if gap <= math.log(_LIKE_DURATIONS)}.values()
-        )
-
     def _reasons(self, doubts: list[Doubt]) -> str:
         reasons = [doubt.reason for doubt in doubts[:3]]
         if self._store.manifest.language != language():
@@ -150,20 +137,20 @@ class Assessment:
             text = tr("The sample is a demonstration, and no basis for a design.")
             found.append(self._everywhere(Caution("sample", DANGER, text)))
         found += self._near(
-            self._doubts("gauge_left_out"),
+            self._store.review.of_kind("gauge_left_out"),
             "gauge_left_out",
             WARNING,
             lambda near: tr("A gauge nearby was left out: {gauges}.", gauges=self._reasons(near)),
         )
         found += self._near(
-            self._doubts("gauge_in_doubt"),
+            self._store.review.of_kind("gauge_in_doubt"),
             "gauge_in_doubt",
             WARNING,
             lambda near: tr(
                 "A doubtful gauge nearby was kept: {gauges}.", gauges=self._reasons(near)
             ),
         )
-        if kept := self._doubts("gauge_kept"):
+        if kept := self._store.review.of_kind("gauge_kept"):
             text = tr(
                 "A gauge that looks faulty was kept on request, and can distort the whole atlas: "
                 "{gauges}.",
@@ -178,7 +165,9 @@ class Assessment:
         if (validation["msdr"] or 0) > max(1.4, 1 + 2.33 * math.sqrt(2 / validation["count"])):
             yield self._everywhere(Caution("narrow_bounds", WARNING, text))
         else:
-            yield from self._near(self._doubts("narrow"), "narrow_bounds", WARNING, lambda _: text)
+            yield from self._near(
+                self._store.review.of_kind("narrow"), "narrow_bounds", WARNING, lambda _: text
+            )
 
     def _of_duration(self, duration: Duration) -> Iterator[_Finding]:
         manifest, length = self._store.manifest, minutes(duration)
@@ -216,7 +205,9 @@ class Assessment:
                 gauges=_depths(near),
             )
 
-        return self._near(self._doubts("gauge_above", duration), "gauge_above", WARNING, word)
+        return self._near(
+            self._store.review.of_kind("gauge_above", duration), "gauge_above", WARNING, word
+        )
 
     def _of_records_above(self, duration: Duration) -> Iterator[_Finding]:
         def word(near: list[Doubt]) -> str:
@@ -225,7 +216,7 @@ class Assessment:
                 gauges=_depths(near),
             )
 
-        doubts = self._doubts("record_above", duration)
+        doubts = self._store.review.of_kind("record_above", duration)
         return self._near(doubts, "gauge_above", NOTE, word, _REACH_M[0])
 
     def _of_large_values(self) -> Iterator[_Finding]:
@@ -237,7 +228,7 @@ class Assessment:
             def word(near: list[Doubt], template: str = template) -> str:
                 return template.format(gauges=self._reasons(near))
 
-            yield from self._near(self._doubts(kind), kind, severity, word)
+            yield from self._near(self._store.review.of_kind(kind), kind, severity, word)
 
     def _of_period(self, duration: Duration, period: float) -> Iterator[Caution]:
         tails, years = self._store.manifest.tails, self._store.review.station_years
@@ -279,7 +270,7 @@ class Assessment:
             )
 
         yield from self._near(
-            self._doubts(f"record_above_{method}", duration), "pmp_low", DANGER, word
+            self._store.review.of_kind(f"record_above_{method}", duration), "pmp_low", DANGER, word
         )
         if store.pmp.held:
             formula = store.pmp.depth_mm(method, cells["mean"], cells["sd"]) * rain.change_factor

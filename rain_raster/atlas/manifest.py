@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from ..frequency.growth import GrowthCurve, Tails
@@ -11,13 +12,15 @@ from ..gis.grid import Grid
 from ..idf.basefile import curve_from_dict, curve_to_dict
 from ..idf.curve import BaseCurve
 from ..pmp.factors import PmpModel
-from ..units import DAY, Duration
+from ..units import DAY, Duration, minutes
 from .models.kriged import SurfaceFacts
 from .settings import AtlasSettings
 from .zone import Anchor
 
 FORMAT_VERSION = 2
 MANIFEST = "atlas.json"
+_LIKE_DURATIONS = 3.0
+"""A doubt of one duration holds for those within this factor."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,22 @@ class Review:
     lat: float
     station_years: float
     day_error: float | None
+
+    @cached_property
+    def _chosen(self) -> dict[object, list[Doubt]]:
+        return {}
+
+    def of_kind(self, kind: str, duration: Duration | None = None) -> list[Doubt]:
+        """Return the doubts of a kind that bear on a duration. Of each gauge, the most alike."""
+        if (kind, duration) not in self._chosen:
+            found = [doubt for doubt in self.doubts if doubt.kind == kind]
+            if duration is not None:
+                apart = [abs(math.log(minutes(d.duration) / minutes(duration))) for d in found]
+                ranked = sorted(zip(apart, found), key=lambda pair: -pair[0])
+                alike = {d.station: d for gap, d in ranked if gap <= math.log(_LIKE_DURATIONS)}
+                found = list(alike.values())
+            self._chosen[kind, duration] = found
+        return self._chosen[kind, duration]
 
     def is_near(self, lon: float, lat: float) -> bool:
         """Tell whether the network lies within about 300 km of a place."""

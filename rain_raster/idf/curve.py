@@ -133,8 +133,9 @@ class BaseCurve:
 
         Below a minute, where DIT is undefined, the rain falls at the first minute's rate.
         """
-        within = np.clip(duration_min, 1.0, self.peak_min)
-        return self._ln_shape(within) + np.log(np.clip(duration_min, 1e-300, 1.0))
+        # Not np.clip, which in QGIS's numpy is slow enough to be felt in a click.
+        within = np.minimum(np.maximum(duration_min, 1.0), self.peak_min)
+        return self._ln_shape(within) + np.log(np.minimum(np.maximum(duration_min, 1e-300), 1.0))
 
     def ln_ratio(self, duration_min: Any) -> Any:
         """Return ln(P(d)/P(24 h)), the same at every T (Bazzano 2019, eq. 6.7)."""

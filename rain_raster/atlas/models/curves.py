@@ -102,7 +102,7 @@ class CurveRain(ABC):
                 floor = np.fmax(floor, evaluate(np.array([end]), end)[0])
         if period is None:
             return rows
-        part = np.log(np.clip(durations / 1440, 1e-300, 1))[:, None]
+        part = np.log(np.minimum(np.maximum(durations / 1440, 1e-300), 1))[:, None]
         return np.maximum(rows, self.daily.ln_depth(cells, DAY, period) + part)
 
     def ln_depth(self, cells: Cells, duration: Duration, period: Any) -> Array:
