@@ -33,10 +33,13 @@ def _pmp(values: Values) -> Outcome:
 
 
 def _site(site: Site, values: Values) -> Outcome:
-    from ..atlas.nearby import describe_gauges
+    from ..api.site import answer_of
+    from ..atlas.nearby import describe_gauges, gauge_rows
 
-    gauges = site.gauges()
-    for line in describe_gauges(gauges, max(site.rows["return_period_yr"])):
+    answer = answer_of(site)
+    period = max(answer.periods)
+    gauges = gauge_rows(answer.near, answer.point.rain, answer.main_duration, [period])
+    for line in describe_gauges(gauges, period):
         note(line)
     tables = {"gauges": site.gauges, "equations": site.equations, None: lambda: site.rows}
     which = values.get("table")
