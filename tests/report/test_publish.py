@@ -61,7 +61,7 @@ def test_rasters_are_valid_cogs_with_bounds_and_a_shared_style(build, tmp_path):
 
 def test_each_page_has_its_furniture(published):
     pages = [page.extract_text() for page in pypdf.PdfReader(published / "atlas.pdf").pages]
-    assert len(pages) == 5 and "MSDR" in pages[-1]
+    assert len(pages) == 6 and "MSDR" in pages[4] and "Cautions" in pages[5]
     for text in pages[:4]:
         for pattern in (
             r"years \(mm\)",
