@@ -31,6 +31,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from rain_raster.gis.rasters import open_raster
 from rain_raster.i18n import tr
 from rain_raster.report.map_page import Graticule, page_size
+from rain_raster.units import MM_PER_INCH
 from rain_raster.writing.names import distinct
 
 from .folders import OURS
@@ -55,7 +56,7 @@ class _Page:
     """Places items on one page, in millimetres."""
 
     def __init__(self, layout: Any, size: tuple[float, float]) -> None:
-        self.layout, (self.width, self.height) = layout, (25.4 * side for side in size)
+        self.layout, (self.width, self.height) = layout, (MM_PER_INCH * side for side in size)
         page = QgsLayoutItemPage(layout)
         page.setPageSize(QgsLayoutSize(self.width, self.height))
         layout.pageCollection().addPage(page)

@@ -8,7 +8,7 @@ from functools import cache
 
 from rain_raster.i18n import language, tr
 from rain_raster.tools import all_tools
-from rain_raster.tools.spec import Option
+from rain_raster.tools.spec import Kind, Option
 
 
 def _models() -> dict[str, str]:
@@ -48,6 +48,7 @@ def _models() -> dict[str, str]:
         "blend": tr("Blend of the base curves"),
         "nearest": tr("Nearest base curve"),
         "kriged": tr("Kriged from every recorder"),
+        "coda": "CoDA",
         "synthetic": tr("Synthetic factor"),
         "thiessen": tr("Rings around each storm"),
         "correlogram": tr("Correlogram"),
@@ -55,7 +56,7 @@ def _models() -> dict[str, str]:
             name: name.capitalize()
             for name in (
                 *("weibull", "gringorten", "sherman", "bernard", "talbot", "wenzel", "chow"),
-                *("koutsoyiannis", "tarija", "hershfield", "huff", "pilgrim"),
+                *("koutsoyiannis", "tarija", "hershfield", "huff", "pilgrim", "zimmermann"),
             )
         },
     }
@@ -98,7 +99,7 @@ def labelled_choices(option: Option) -> list[tuple[str, str]]:
     labels, spoken = choice_labels(), re.findall(r"[\w-]+", option.help)
     return [
         (labels[code] + f" ({code})" * (code in spoken and code not in labels[code].lower()), code)
-        for code in option.choices
+        for code in (*option.choices, *option.usual)
     ]
 
 
@@ -107,6 +108,11 @@ def _by_flag(_language: str) -> dict[str, Option]:
     """Where tools differ on a flag, that of the atlas's build counts."""
     tools = sorted(all_tools(), key=lambda tool: tool.id == "build_atlas")
     return {option.flag: option for tool in tools for option in tool.options}
+
+
+def dock_controls() -> list[Option]:
+    """Return the flags for which the dock has a control that no form has."""
+    return [Option("keep", Kind.TEXT, tr("Gauge tab"))]
 
 
 def in_our_words(message: str, own: Sequence[Option] = ()) -> str:

@@ -23,7 +23,8 @@ from .draw_tool import DrawTool
 from .drawn_basins import DrawnBasins
 from .exporting import ask_where_and_how, copy_rows
 from .state import MODEL, State
-from .widgets import PERIODS_YR, Message, bullets, button, choices, read_number, row, typed_choices
+from .typed import read_number
+from .widgets import PERIODS_YR, Message, bullets, button, choices, row, typed_choices
 
 _PATTERNS = ("alternating", "instantaneous", "instantaneous-rescaled", "triangular", "rectangular")
 _PMP = {"PMP Hershfield": "hershfield", "PMP φ(Cv)": "synthetic"}

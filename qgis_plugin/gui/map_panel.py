@@ -21,7 +21,8 @@ from ..folders import lasting_folder
 from ..loading import Entry, load
 from ..locks import file_of
 from .state import MODEL, State
-from .widgets import PERIODS_YR, Message, button, choices, read_number, typed_choices
+from .typed import read_number
+from .widgets import PERIODS_YR, Message, button, choices, typed_choices
 
 _RECIPE = "rain_raster/recipe"
 """A made map's algorithm, its parameters, and the atlas and build that it came from."""

@@ -18,6 +18,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
+from rain_raster.units import MM_PER_INCH
+
 from .widgets import button
 
 
@@ -62,7 +64,9 @@ class PickTool(QgsMapToolEmitPoint):
 
     def pixel_km(self) -> float:
         """Return the ground that a pixel of the map covers."""
-        return float(self.canvas().scale() * 25.4e-6 / self.canvas().mapSettings().outputDpi())
+        return float(
+            self.canvas().scale() * MM_PER_INCH / self.canvas().mapSettings().outputDpi() / 1e6
+        )
 
     def mark(self, place: Sequence[float] | None) -> None:
         """Ring a longitude and latitude, or nothing."""

@@ -20,7 +20,8 @@ from .exporting import ask_where_and_how, copy_rows
 from .pick_tool import PickTool
 from .point_views import PointView
 from .state import MODEL, State
-from .widgets import PERIODS_YR, Grid, Message, bullets, button, choices, read_place, row
+from .typed import read_place
+from .widgets import PERIODS_YR, Grid, Message, bullets, button, choices, row
 
 _ON_A_GAUGE_PIXELS = 5
 _OF_RARE_RAIN = ("extrapolation", "short_record")

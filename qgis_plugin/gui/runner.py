@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from rain_raster.i18n import tr
 
-from ..wording import in_our_words
+from ..wording import dock_controls
 
 
 class _Feedback(QgsProcessingFeedback):
@@ -23,10 +23,10 @@ class _Feedback(QgsProcessingFeedback):
         super().__init__(False)
         self.passing, self.withdrawn = passing, False
         self.messages: list[str] = []
+        self.controls = dock_controls()
 
     def pushWarning(self, warning: str) -> None:
-        keep = in_our_words("--keep")  # a box of the toolbox; the dock has a tab for that
-        self.messages.append(warning.replace(keep, "--keep"))
+        self.messages.append(warning)
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
         self.messages.append(error)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Callable
@@ -23,12 +22,9 @@ from qgis.PyQt.QtWidgets import (
 from rain_raster.atlas.rain import RETURN_PERIODS_YR
 from rain_raster.cautions import Caution
 from rain_raster.errors import RainRasterError
-from rain_raster.i18n import tr
 from rain_raster.messages import feedback
-from rain_raster.reading.cells import read_degrees
-from rain_raster.tools.spec import Kind, Option
 
-from ..wording import in_our_words
+from ..wording import dock_controls, in_our_words
 
 PERIODS_YR = (*RETURN_PERIODS_YR, 200.0, 500.0, 1000.0)
 _LONGEST_LABEL = 26
@@ -75,29 +71,6 @@ def number(value: float, decimals: int = 1) -> str:
     return "–" if value != value else str(QLocale().toString(float(value), "f", decimals))
 
 
-def read_number(text: str) -> float:
-    """Return a typed number, with a decimal point or comma."""
-    if re.fullmatch(r"\s*[1-9][.,]\d{3}\s*", text):
-        message = tr(
-            "'{text}' could be thousands or a fraction. Write it like 1000 or 2.33.", text=text
-        )
-        raise RainRasterError(message)
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise RainRasterError(tr("A box holds no number.")) from None
-
-
-def read_place(lon: str, lat: str) -> list[float]:
-    """Return a typed longitude and latitude, in decimal degrees or with minutes and seconds."""
-    x, y = (read_degrees(text.strip()) for text in (lon, lat))
-    if x is not None and y is not None and abs(x) <= 90 < abs(y) <= 360:
-        raise RainRasterError(tr("No latitude is above 90°. The longitude comes first."))
-    if x is None or y is None or abs(x) > 360 or abs(y) > 90:
-        raise RainRasterError(tr("Type the place in degrees, like -65.2 or 65°12′ W."))
-    return [x, y]
-
-
 def scrolled(widget: Any) -> Any:
     """Return a widget in a frame that may be short, so that it never makes the window taller."""
     frame = QScrollArea()
@@ -140,8 +113,7 @@ class Message(QLabel):
 
     def say(self, *lines: str) -> None:
         """Show these lines, or hide if there are none."""
-        here = [Option("keep", Kind.TEXT, tr("Gauge tab"))]
-        self.setText(in_our_words("\n".join(filter(None, lines)), here))
+        self.setText(in_our_words("\n".join(filter(None, lines)), dock_controls()))
         self.setVisible(bool(self.text()))
         self.shown.emit(bool(self.text()))
 

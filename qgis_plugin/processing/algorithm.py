@@ -24,7 +24,7 @@ from rain_raster.tools.spec import Kind, Outcome, Tool, Values
 
 from ..environment import icon, make_ready, missing_packages
 from ..events import EVENTS
-from ..folders import is_temporary, lasting_folder, unused
+from ..folders import is_temporary
 from ..wording import in_our_words
 from .parameters import LOAD, definitions
 
@@ -79,7 +79,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         lines = [
-            f"<p><b>{escape(o.label)}.</b> {escape(self._in_our_words(o.help))}</p>"
+            f"<p><b>{escape(o.label)}.</b> {escape(in_our_words(o.help, self._tool.options))}</p>"
             for o in self._tool.options
             if o.help and not o.advanced
         ]
@@ -90,11 +90,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return not problem, problem
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        parameters = definitions(self._tool)
-        for parameter in parameters if self._tool.id in ("build_atlas", "demo") else ():
-            if parameter.name() == self._out.id:
-                parameter.setGuiDefaultValueOverride(str(unused(lasting_folder(), tr("Atlas"))))
-        added = [self.addParameter(parameter) for parameter in parameters]
+        added = [self.addParameter(parameter) for parameter in definitions(self._tool)]
         outputs = [QgsProcessingOutputMultipleLayers(FILES, tr("All files written"))]
         if not self.parameterDefinition(REPORT):
             outputs.append(QgsProcessingOutputHtml(REPORT, tr("Report")))
@@ -108,9 +104,6 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
         return help_page(self._tool).as_uri()
 
-    def _in_our_words(self, message: str) -> str:
-        return in_our_words(message, self._tool.options)
-
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
@@ -123,6 +116,10 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
                 steps.add(label)
                 feedback.setProgressText(label)
 
+        def worded(message: str) -> str:
+            """The dock's feedback names the ``controls`` that it has in place of our boxes."""
+            return in_our_words(message, [*self._tool.options, *getattr(feedback, "controls", ())])
+
         steps: set[str] = set()
         try:
             make_ready()
@@ -130,15 +127,15 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
             with messages.feedback(
                 progress=progress,
-                warning=lambda text: feedback.pushWarning(self._in_our_words(text)),
-                note=lambda text: feedback.pushInfo(self._in_our_words(text)),
+                warning=lambda text: feedback.pushWarning(worded(text)),
+                note=lambda text: feedback.pushInfo(worded(text)),
             ):
                 values = Reader(self, parameters, context).values(self._tool)
                 chosen = values["out"]
                 values["out"] = self._named(chosen)
                 outcome = self._tool.run({**values, "out": self._destination(values)})
         except (RainRasterError, OSError) as error:
-            raise QgsProcessingException(self._in_our_words(str(error))) from None
+            raise QgsProcessingException(worded(str(error))) from None
         for line in [
             *outcome.lines,
             *(outcome.table.to_csv().splitlines() if outcome.table else []),

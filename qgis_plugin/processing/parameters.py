@@ -29,6 +29,7 @@ from rain_raster.i18n import tr
 from rain_raster.tools.spec import Kind, Option, Tool
 
 from ..events import EVENTS
+from ..folders import lasting_folder, unused
 from ..wording import in_our_words, labelled_choices
 
 COLUMNS, LOAD = "COLUMNS", "LOAD"
@@ -72,8 +73,12 @@ def _choice(option: Option) -> Any:
     parameter = QgsProcessingParameterEnum(
         *head, list(option.choices), option.many, option.default, optional, True
     )
-    labels = {code: label for label, code in labelled_choices(option)}
-    parameter.setMetadata({"widget_wrapper": {"class": _CHOICE_WIDGET, "labels": labels}})
+    return _labelled(parameter, option)
+
+
+def _labelled(parameter: Any, option: Option) -> Any:
+    if labels := {code: label for label, code in labelled_choices(option)}:
+        parameter.setMetadata({"widget_wrapper": {"class": _CHOICE_WIDGET, "labels": labels}})
     return parameter
 
 
@@ -82,6 +87,15 @@ def _atlas(option: Option) -> Any:
     parameter = QgsProcessingParameterFile(option.id, option.label, folder)
     if EVENTS.open_atlas:
         parameter.setGuiDefaultValueOverride(EVENTS.open_atlas)
+    return parameter
+
+
+def _folder(option: Option) -> Any:
+    parameter = QgsProcessingParameterFolderDestination(
+        option.id, option.label, None, not option.required, option.required or option.by_default
+    )
+    if option.lasting:
+        parameter.setGuiDefaultValueOverride(str(unused(lasting_folder(), tr("Atlas"))))
     return parameter
 
 
@@ -135,16 +149,14 @@ def _definition(option: Option) -> Any:
     if kind is Kind.CHOICE:
         return _choice(option)
     if kind is Kind.OUT_FOLDER:
-        return QgsProcessingParameterFolderDestination(
-            *head, None, optional, option.required or option.by_default
-        )
+        return _folder(option)
     if kind is Kind.OUT_FILE:
         return QgsProcessingParameterFileDestination(
             *head, _filter(option), None, optional, option.name == "out"
         )
     if kind in (Kind.NUMBER, Kind.INTEGER) and not option.many:
         return _number(option)
-    return QgsProcessingParameterString(*head, option.default, optional=optional)
+    return _labelled(QgsProcessingParameterString(*head, option.default, optional=optional), option)
 
 
 def _described(parameter: Any, text: str, *, advanced: bool = False) -> Any:

@@ -33,6 +33,7 @@ from ..i18n import tr
 from ..messages import advance, note, some, stage, warn
 from ..reading.attributes import feature_names, numbers_of
 from ..units import (
+    MM_PER_INCH,
     Duration,
     check_choice,
     check_range,
@@ -44,7 +45,7 @@ from ..writing.rows import Rows
 from ..writing.staging import staged_file
 from .atlas import Atlas, store_of
 
-_TO_MM_H = {"in h": 25.4, "in hr": 25.4, "mm min": 60.0}
+_TO_MM_H = {"in h": MM_PER_INCH, "in hr": MM_PER_INCH, "mm min": 60.0}
 
 
 @keeping_inputs()

@@ -15,6 +15,7 @@ from ..errors import RainRasterError
 from ..files import PathLike
 from ..i18n import tr
 from ..messages import note, warn
+from ..units import MM_PER_INCH
 from .backend import RasterReader
 from .grid import Window
 from .rasters import open_raster
@@ -33,7 +34,7 @@ _METRES = {
 }
 _MILLIMETRES = {
     r"^(0 1 mm|1 10 mm|tenths? )": 0.1,
-    r"^(in|inch|inches|pulg\w*)\b(?! mm)": 25.4,
+    r"^(in|inch|inches|pulg\w*)\b(?! mm)": MM_PER_INCH,
     r"^(cm|cent.met)": 10.0,
     r"^(m|meters?|metres?|metros?)\b": 1000.0,
     r"^(mm|mill?.met|kg m|l m)": 1.0,

@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import some
+from ..units import MM_PER_INCH
 from ..writing.rows import FORMULA_STARTS
 from . import dates
 from .cells import TRACE, decimal_mark, is_missing, is_value, plain, read_number, without_footnote
@@ -30,11 +31,11 @@ _RAIN_CODES = frozenset(
 TO_MM = {
     "mm": 1.0,
     "cm": 10.0,
-    "in": 25.4,
+    "in": MM_PER_INCH,
     "0.1mm": 0.1,
     "0.01in": 0.254,
     "mm/h": 1.0,
-    "in/h": 25.4,
+    "in/h": MM_PER_INCH,
 }
 WORLD_RECORD_MM = 5000.0
 _DASHES = ("", "-", "--", "---", "–", "—", ".")

@@ -20,7 +20,7 @@ from ..errors import RainRasterError
 from ..files import PathLike
 from ..i18n import tr
 from ..messages import note, some
-from ..units import check_choice
+from ..units import MM_PER_INCH, check_choice
 from ..writing.names import distinct
 from ..writing.rows import Rows
 from ..writing.staging import write_text
@@ -29,7 +29,7 @@ from .design import Storm
 
 FORMATS = (".csv", ".inp", ".dat", ".dss", ".txt")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-UNITS = {"mm": 1.0, "in": 25.4}
+UNITS = {"mm": 1.0, "in": MM_PER_INCH}
 
 
 def _model_id(name: str) -> str:

@@ -7,7 +7,7 @@ descriptions, so whatever one front end can do, the other can. Importing them lo
 from __future__ import annotations
 
 from ..i18n import tr
-from . import build, rasters, records, risk, storm
+from . import build, kriging, rasters, records, risk, storm
 from .spec import Tool
 
 
@@ -23,4 +23,5 @@ def group_title(group: str) -> str:
 
 def all_tools() -> list[Tool]:
     """Return every tool, described in the current language."""
-    return [*records.tools(), *build.tools(), *rasters.tools(), *storm.tools(), *risk.tools()]
+    modules = (records, build, kriging, rasters, storm, risk)
+    return [tool for module in modules for tool in module.tools()]

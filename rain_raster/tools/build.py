@@ -1,4 +1,4 @@
-"""The tools that krige: demo, atlas, rebuild and krige."""
+"""The tools that make an atlas: demo, atlas and rebuild."""
 
 from __future__ import annotations
 
@@ -11,22 +11,12 @@ from ..errors import RainRasterError
 from ..i18n import tr
 from ..units import FIELDS
 from . import common
+from .kriging import grid_options, variogram_choice, variogram_options
 from .spec import Kind, Option, Outcome, Tool, Values, given
 
 if TYPE_CHECKING:
     from ..api.atlas import Atlas
     from ..geostat.choice import VariogramChoice
-
-_MODELS = ("spherical", "exponential", "gaussian", "circular")
-_TRENDS = ("auto", "none", "linear", "elevation")
-
-
-def _choice(values: Values) -> VariogramChoice:
-    from ..geostat.choice import VariogramChoice
-
-    return VariogramChoice(
-        **given(values, "model", "trend", "partial_sill", "nugget", range_m="range")
-    )
 
 
 def _variograms(values: Values) -> dict[str, VariogramChoice]:
@@ -55,7 +45,7 @@ def _variograms(values: Values) -> dict[str, VariogramChoice]:
                 )
             ) from None
         chosen[name.strip()] = {**values, **own, **numbers}
-    return {name: _choice(own) for name, own in chosen.items()}
+    return {name: variogram_choice(own) for name, own in chosen.items()}
 
 
 def _pair(values: Values, name: str) -> tuple[float, float] | None:
@@ -147,76 +137,6 @@ def _rebuild(values: Values) -> Outcome:
     )
 
 
-def _krige(values: Values) -> Outcome:
-    from ..api.krige import krige
-    from ..parallel import cluster
-
-    options = given(
-        values,
-        "crs",
-        "extent",
-        "boundary",
-        "dem",
-        "fit",
-        "neighbours",
-        "engine",
-        cell_size_m="cell_size",
-    )
-    with cluster(values.get("scheduler")) as executor:
-        model = krige(
-            values["table"],
-            values["value"],
-            values["out"],
-            **options,
-            variogram=_choice(values),
-            read=common.reading(values),
-            executor=executor,
-        )
-    line = tr(
-        "Model {model}, trend {trend}, partial sill {partial_sill:.6g}, range {range_m:.6g} m, "
-        "nugget {nugget:.6g}. Leave-one-out RMSE {rmse:.4g}.",
-        **model,
-        **model["validation"],
-    )
-    return Outcome([Path(values["out"])], lines=[line])
-
-
-def _variogram_options() -> list[Option]:
-    fits = tr(
-        "reml, the default, weighs each gauge by its record's length; wls is the thesis's "
-        "procedure."
-    )
-    return [
-        Option(
-            "fit", Kind.CHOICE, tr("Variogram fit"), fits, choices=("reml", "wls"), advanced=True
-        ),
-        Option(
-            "trend",
-            Kind.CHOICE,
-            tr("Trend"),
-            tr("Chosen by the fit if left out. elevation needs a DEM."),
-            choices=_TRENDS,
-            advanced=True,
-        ),
-        Option(
-            "model",
-            Kind.CHOICE,
-            tr("Variogram model"),
-            tr("Chosen by the fit if left out."),
-            choices=_MODELS,
-            advanced=True,
-        ),
-        Option(
-            "range",
-            Kind.NUMBER,
-            tr("Practical range (m)"),
-            tr("Fitted if left out."),
-            low=0,
-            advanced=True,
-        ),
-    ]
-
-
 def _field_option() -> Option:
     form = tr(
         "Such as mean_ln:model=spherical,trend=linear,partial_sill=0.04,range=100000,nugget=0.003. "
@@ -225,60 +145,6 @@ def _field_option() -> Option:
     return Option(
         "variogram", Kind.TEXT, tr("One field's own variogram"), form, many=True, advanced=True
     )
-
-
-def _grid_options() -> list[Option]:
-    return [
-        Option(
-            "boundary",
-            Kind.LAYER,
-            tr("Boundary"),
-            tr("Polygons outside which there are no values."),
-        ),
-        Option("dem", Kind.RASTER, tr("Elevation model (m)")),
-        Option(
-            "crs",
-            Kind.CRS,
-            tr("CRS of the grid"),
-            tr("In metres. Chosen if left out."),
-            advanced=True,
-        ),
-        Option(
-            "cell_size",
-            Kind.NUMBER,
-            tr("Cell size (m)"),
-            default=defaults.CELL_SIZE_M,
-            low=0.001,
-            advanced=True,
-        ),
-        Option("extent", Kind.EXTENT, tr("Extent"), tr("In the grid's CRS."), advanced=True),
-        *_variogram_options(),
-        Option(
-            "neighbours",
-            Kind.INTEGER,
-            tr("Neighbours"),
-            tr("Krige locally, from at least this many points. Automatic above 1,500 points."),
-            low=1,
-            high=2000,
-            advanced=True,
-        ),
-        Option(
-            "engine",
-            Kind.CHOICE,
-            tr("Kriging engine"),
-            tr("pykrige is a slower check, where it is installed."),
-            defaults.ENGINE,
-            choices=("native", "pykrige"),
-            advanced=True,
-        ),
-        Option(
-            "scheduler",
-            Kind.TEXT,
-            tr("Address of a Dask scheduler"),
-            tr("Kriges the tiles on its cluster."),
-            advanced=True,
-        ),
-    ]
 
 
 def _atlas_options() -> list[Option]:
@@ -310,7 +176,7 @@ def _atlas_options() -> list[Option]:
             tr("Limits the base curves' zone."),
             advanced=True,
         ),
-        *_grid_options(),
+        *grid_options(),
         _field_option(),
         Option(
             "transposition",
@@ -402,28 +268,13 @@ def _atlas_options() -> list[Option]:
             tr("Atlas folder"),
             tr("A new or empty folder, or an atlas to replace."),
             required=True,
+            lasting=True,
         ),
     ]
 
 
 def tools() -> list[Tool]:
     """Describe the tools."""
-    fitted = tr("Fitted if left out.")
-    krige = [
-        Option("table", Kind.TABLE, tr("Points"), required=True, positional=True),
-        Option(
-            "value",
-            Kind.COLUMN,
-            tr("Column to krige"),
-            tr("May be left out if only one could be meant."),
-            parent="table",
-        ),
-        *_grid_options(),
-        Option("partial_sill", Kind.NUMBER, tr("Partial sill"), fitted, low=0, advanced=True),
-        Option("nugget", Kind.NUMBER, tr("Nugget"), fitted, low=0, advanced=True),
-        *common.reading_options("table", common.PLACE),
-        Option("out", Kind.OUT_RASTER, tr("Estimate and variance"), required=True),
-    ]
     rebuild = [
         common.atlas_option(),
         *(replace(o, advanced=False) for o in common.screening_options() if o.many),
@@ -435,7 +286,7 @@ def tools() -> list[Tool]:
             many=True,
             advanced=True,
         ),
-        *_variogram_options(),
+        *variogram_options(),
         _field_option(),
         Option(
             "out",
@@ -454,7 +305,7 @@ def tools() -> list[Tool]:
                 "Builds the Tucumán atlas, and its 3-hour intensity maps for 5, 25, 50 and 100 "
                 "years."
             ),
-            [common.folder_option()],
+            [replace(common.folder_option(), lasting=True)],
             _demo,
         ),
         Tool(
@@ -477,14 +328,5 @@ def tools() -> list[Tool]:
             tr("Kriges an atlas again from the gauges that it holds."),
             rebuild,
             _rebuild,
-        ),
-        Tool(
-            "krige",
-            "krige",
-            "atlas",
-            tr("Krige any variable"),
-            tr("Writes the estimate in band 1 and its variance in band 2."),
-            krige,
-            _krige,
         ),
     ]

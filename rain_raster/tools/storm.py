@@ -130,6 +130,7 @@ def _storm_options() -> list[Option]:
                 "tool's."
             ),
             defaults.REDUCTION,
+            usual=("none", "coda", "zimmermann"),
         ),
         Option("record", Kind.TABLE, tr("Sub-daily record for the pattern"), advanced=True),
         Option(

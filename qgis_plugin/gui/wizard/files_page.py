@@ -27,7 +27,8 @@ from rain_raster.records.inspection import gauge_headings
 
 from ...folders import lasting_folder
 from ..runner import Runner
-from ..widgets import Grid, Message, button, number, read_place, row
+from ..typed import read_place
+from ..widgets import Grid, Message, button, number, row
 from .corrections import Corrections
 from .gauge_map import GaugeMap
 from .place_pages import LayerBox

@@ -18,6 +18,7 @@ from ...gis.backend import Variable, backend
 from ...i18n import tr
 from ...limits import MAX_SERIES_STEPS
 from ...messages import some
+from ...units import MM_PER_INCH
 from .. import dates
 from ..cells import plain
 from ..counters import increments, is_counter
@@ -33,7 +34,7 @@ _MINUTES = {"milli": 1 / 60_000, "s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0
 _LENGTHS = {
     r"mm|millimet\w+|kg m( ?2)?|l m 2": 1.0,
     "cm": 10.0,
-    r"in|inch(es)?": 25.4,
+    r"in|inch(es)?": MM_PER_INCH,
     r"m|met[er]+s?": 1000.0,
 }
 _PER_MINUTES = {r"s|sec\w*": 1 / 60, r"min\w*": 1.0, r"h|hr|hours?": 60.0, r"d|days?": 1440.0}

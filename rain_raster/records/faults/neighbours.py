@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Array
 from ...i18n import tr
 from ...messages import some
+from ...units import MM_PER_INCH
 from ..series import Sample
 from .fault import Fault
 
@@ -74,10 +75,10 @@ def _spread(logs: Array) -> float:
 
 def _likely_unit(times: float) -> str:
     names = {
-        1 / 25.4: tr("inches"),
+        1 / MM_PER_INCH: tr("inches"),
         1 / 10: tr("centimetres"),
         10: tr("tenths of a millimetre"),
-        25.4: tr("millimetres read as inches"),
+        MM_PER_INCH: tr("millimetres read as inches"),
         100: tr("hundredths of a millimetre"),
     }
     return names[min(names, key=lambda factor: abs(math.log(times / factor)))]

@@ -8,7 +8,17 @@ from pathlib import Path
 
 import processing
 import pytest
-from driving import SAMPLE, WORK, lock_as_windows_does, open_files, pick, picture, too_wide, wait
+from driving import (
+    SAMPLE,
+    WORK,
+    lock_as_windows_does,
+    open_files,
+    pick,
+    picture,
+    press,
+    too_wide,
+    wait,
+)
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
@@ -25,8 +35,8 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtWidgets import QComboBox, QWidget
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QListView, QMenu, QToolButton, QWidget
 from qgis.utils import iface, plugins
 
 CASES = json.loads((WORK / "cases.json").read_text(encoding="utf-8"))
@@ -91,6 +101,57 @@ def test_the_builds_form_shows_the_essentials_with_labels_for_codes():
     form.close()
     form = processing.createAlgorithmDialog("rain_raster:pmp_raster")
     assert form.mainWidget().wrappers["METHOD"].parameterValue() == ["hershfield"]
+
+
+def test_a_list_of_several_choices_shows_labels_and_stores_codes():
+    form = processing.createAlgorithmDialog("rain_raster:frequency_analysis")
+    form.show()
+    QgsApplication.processEvents()
+    wrapper = form.mainWidget().wrappers["DISTRIBUTION"]
+    press(wrapper.wrappedWidget().findChild(QToolButton))
+    picture(form, WORK / "several.png")
+    ticks = form.findChild(QListView, "mSelectionList").model()
+    (gev,) = ticks.findItems("Generalised extreme value (GEV)")
+    gev.setCheckState(Qt.CheckState.Checked)
+    assert wrapper.parameterValue() == ["gev"]
+    assert wrapper.wrappedWidget().findChild(QLineEdit).text() != "gev"
+    form.close()
+
+
+def test_such_a_list_in_batch_mode_has_each_choice_once():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    form, seen = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("rain_raster:pmp_raster")), []
+    form.show()
+    QgsApplication.processEvents()
+    (wrapper,) = [
+        w for w in form.mainWidget().wrappers[0] if w and w.parameterDefinition().name() == "METHOD"
+    ]
+
+    def tick():
+        view = form.findChild(QListView, "mSelectionList")
+        seen.extend(view.model().item(row).text() for row in range(view.model().rowCount()))
+        view.model().item(1).setCheckState(Qt.CheckState.Checked)
+        view.window().accept()
+
+    QTimer.singleShot(300, tick)
+    press(wrapper.wrappedWidget().findChild(QToolButton))
+    assert seen == ["Hershfield", "Synthetic factor"]
+    assert wrapper.parameterValue() == ["hershfield", "synthetic"]
+    form.close()
+
+
+def test_the_areal_reduction_offers_its_usual_values():
+    form = processing.createAlgorithmDialog("rain_raster:basin_storm")
+    form.show()
+    QgsApplication.processEvents()
+    wrapper = form.mainWidget().wrappers["REDUCTION"]
+    wrapper.wrappedWidget().actions()[-1].trigger()
+    menu = wrapper.wrappedWidget().findChild(QMenu)
+    next(action for action in menu.actions() if action.text() == "CoDA").trigger()
+    menu.close()
+    assert wrapper.parameterValue() == "coda"
+    form.close()
 
 
 def test_what_is_picked_in_a_form_is_what_runs(tmp_path):
