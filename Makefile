@@ -55,6 +55,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/basins.py
 	$(BIN)/python scripts/run_qgis.py benchmarks/plugin.py
 	@if [ -d ../shared/data ]; then set -ex; \
 		$(BIN)/python benchmarks/local.py; \

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import resource
+import runpy
 import statistics
 import time
 from typing import Any, Callable
 
-from driving import DATA, PLUGIN, WORK, click_map, open_sample, press, settle
+from driving import DATA, PLUGIN, ROOT, WORK, click_map, open_sample, press, settle
+from osgeo import gdal
 from qgis import utils
 from qgis.PyQt.QtCore import Qt, QTimer
 
@@ -23,22 +26,55 @@ def _start_up() -> float:
     return _seconds(lambda: utils.loadPlugin(PLUGIN) and utils.startPlugin(PLUGIN))
 
 
-def _ceara(dock: Any) -> tuple[float, float]:
-    """Build from the agency's zip. Return the time, and the longest that the window stood still."""
+def _watched(dock: Any, action: Callable[[], object]) -> tuple[float, float]:
+    """Return the time that some work takes, and the longest that the window stood still."""
     beats, timer = [time.perf_counter()], QTimer()
     timer.timeout.connect(lambda: beats.append(time.perf_counter()))
     timer.start(10)
-    inputs = {
-        "TABLE_FILE": DATA / "ceara/daily_funceme_postos.zip",
-        "DEM": DATA / "ceara/dem.tif",
-        "OUTPUT": WORK / "ceara",
-    }
-    dock.runner.run("build_atlas", {key: str(path) for key, path in inputs.items()}, lambda _: None)
+    action()
     settle(dock)
     timer.stop()
+    beats.append(time.perf_counter())
+    return beats[-1] - beats[0], max(later - earlier for earlier, later in zip(beats, beats[1:]))
+
+
+def _ceara(dock: Any) -> tuple[float, float]:
+    """Build from the agency's zip."""
+    inputs = {
+        "TABLE_FILE": str(DATA / "ceara/daily_funceme_postos.zip"),
+        "DEM": str(DATA / "ceara/dem.tif"),
+        "OUTPUT": str(WORK / "ceara"),
+    }
+    times = _watched(dock, lambda: dock.runner.run("build_atlas", inputs))
     if not (WORK / "ceara/atlas.json").exists():
         raise RuntimeError(dock.message.text())
-    return beats[-1] - beats[0], max(later - earlier for earlier, later in zip(beats, beats[1:]))
+    return times
+
+
+def _outlets(dock: Any) -> None:
+    """Click the outlet of nearly all of a synthetic model of 25 million cells."""
+    made, path = runpy.run_path(str(ROOT / "benchmarks/basins.py")), str(WORK / "dem.tif")
+    file = gdal.GetDriverByName("GTiff").Create(
+        path, made["SIZE"], made["SIZE"], 1, gdal.GDT_Float32
+    )
+    file.SetGeoTransform((made["LEFT"], made["CELL_M"], 0, made["TOP"], 0, -made["CELL_M"]))
+    file.SetProjection(made["CRS"])
+    file.GetRasterBand(1).WriteArray(made["heights"]("hills"))
+    del file
+    source = dock.basin.source
+    dock.state.set(dem=utils.iface.addRasterLayer(path, "dem").id(), snap="2000")
+    press(source.outlet.switch)
+    times = [_watched(dock, lambda: click_map(*made["OUTLET"])) for _ in range(6)]
+    if dock.basin.storms is None or dock.basin.storms[0].area_km2 < 200:
+        raise RuntimeError(dock.message.text() + dock.basin.message.text())
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(
+        f"| The first outlet in 25 million cells ({megabytes:.0f} MB, with QGIS) | {times[0][0]:.0f} s | 60 s, 3 GB |"
+    )
+    print(f"| Longest pause of the window meanwhile | {times[0][1]:.2f} s | no freeze |")
+    print(
+        f"| A later outlet, to its storm | {statistics.median(t for t, _ in times[1:]):.2f} s | 1 s |"
+    )
 
 
 def _time_clicks(dock: Any, label: str, lon: float, lat: float) -> None:
@@ -62,7 +98,7 @@ def main(plugin: Any) -> None:
 
     _time_clicks(dock, "A click, painted", -65.2, -26.9)
     dock.tabs.setCurrentWidget(dock.basin.parent().parent())
-    press(dock.basin.draw)
+    press(dock.basin.source.draw)
 
     def draw() -> None:
         for corner in ((-65.1, -26.8), (-64.9, -26.8), (-64.9, -27.0), (-65.1, -27.0)):
@@ -75,6 +111,7 @@ def main(plugin: Any) -> None:
         f"| A drawn basin, painted (the first: {storms[0]:.3f} s) | "
         f"{statistics.median(storms):.3f} s | 0.3 s |"
     )
+    _outlets(dock)
     if DATA.is_dir():
         seconds, pause = _ceara(dock)
         print(

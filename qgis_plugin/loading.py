@@ -15,7 +15,7 @@ from rain_raster.tools.spec import Outcome
 from .environment import NAME
 from .folders import OURS
 from .locks import file_of
-from .styling import apply_style
+from .styling import SAMPLE_DEM, apply_style
 
 _ATLAS_RASTERS = (
     "extrapolation",
@@ -55,7 +55,12 @@ def atlas_entries(folder: Path) -> list[Entry]:
     ]
     examples = [
         Entry(folder / "sample_layers" / name, visible=False)
-        for name in ("basins.geojson", "culverts.geojson")
+        for name in (
+            SAMPLE_DEM,
+            "synthetic_crossings.geojson",
+            "basins.geojson",
+            "culverts.geojson",
+        )
     ]
     return [
         *(entry for entry in examples if entry.path.exists()),

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsFillSymbol,
+    QgsHillshadeRenderer,
     QgsLayerMetadata,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsRasterLayer,
     QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -31,6 +33,7 @@ from .folders import OURS
 from .locks import file_of
 from .wording import in_our_words
 
+SAMPLE_DEM = "synthetic_dem.tif"
 _LABELS_FROM_SCALE = 500_000
 _DOT = {"color": "#000000", "outline_color": "#ffffff", "size": "1.7"}
 _EXCEEDED_YR = """CASE WHEN left("rr_t_text", 1) = '<' THEN to_real(substr("rr_t_text", 3)) - 0.001
@@ -94,6 +97,28 @@ def _style_assets(layer: Any) -> None:
     _label(layer, "rr_t_text", from_scale=0 if layer.featureCount() < 200 else _LABELS_FROM_SCALE)
 
 
+def style_basins(layer: Any) -> None:
+    """Outline basins, and hatch those that reach the elevation model's edge or a void."""
+    outline = {"style": "no", "outline_color": "#d55e00", "outline_width": "0.5"}
+    hatch = {**outline, "style": "f_diagonal", "color": "#a50026", "outline_style": "dash"}
+    whole, cut_short = map(QgsFillSymbol.createSimple, (outline, hatch))
+    _by_rules(layer, [(tr("not whole"), 'NOT "whole"', cut_short), (tr("Basin"), "ELSE", whole)])
+    _label(layer, "name")
+
+
+def _style_basin_part(layer: Any) -> None:
+    line, ring = (
+        {"line_color": "#0072b2", "line_width": "0.5"},
+        {**_DOT, "color": "#0072b2", "size": "2.5"},
+    )
+    if "moved_m" in layer.fields().names():
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(ring)))
+        layer.setName(tr("Outlets"))
+    else:
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(line)))
+        layer.setName(tr("Longest flow paths"))
+
+
 def backdrop_styles() -> dict[str, tuple[str, Any]]:
     """Return the name and symbol of each layer that `publish` writes to lie over its maps."""
     line = {"line_color": "#444444", "line_width": "0.3"}
@@ -129,7 +154,9 @@ def apply_style(layer: Any) -> None:
     layer.setCustomProperty(OURS, True)
     if path is None or not layer.isValid():
         return
-    if isinstance(layer, QgsRasterLayer):
+    if path.name == SAMPLE_DEM:
+        layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45))
+    elif isinstance(layer, QgsRasterLayer):
         title, qml = style_of(path)
         layer.setName(title)
         _describe(layer, path)
@@ -145,6 +172,10 @@ def apply_style(layer: Any) -> None:
         _log_unless(styled, path)
     elif layer.isSpatial() and {"rr_t_yr", "rr_t_text"} <= set(layer.fields().names()):
         _style_assets(layer)
+    elif {"whole", "kinds"} <= set(layer.fields().names()):
+        style_basins(layer)
+    elif path.stem.endswith(("_flow_paths", "_outlets")):
+        _style_basin_part(layer)
     if path.stem.endswith("hazard_polygons") and layer.featureCount():
         layer.setName(next(layer.getFeatures())["title"])
     layer.triggerRepaint()

@@ -49,6 +49,8 @@ def _models() -> dict[str, str]:
         "nearest": tr("Nearest base curve"),
         "kriged": tr("Kriged from every recorder"),
         "coda": "CoDA",
+        "kirpich": "Kirpich",
+        "temez": "Témez",
         "synthetic": tr("Synthetic factor"),
         "thiessen": tr("Rings around each storm"),
         "correlogram": tr("Correlogram"),
@@ -112,7 +114,9 @@ def _by_flag(_language: str) -> dict[str, Option]:
 
 def dock_controls() -> list[Option]:
     """Return the flags for which the dock has a control that no form has."""
-    return [Option("keep", Kind.TEXT, tr("Gauge tab"))]
+    labels = {"keep": tr("Gauge tab"), "snap": tr("Snap (m)"), "runoff": tr("Runoff C")}
+    formula = Option("concentration", Kind.CHOICE, tr("tc by"), choices=("kirpich", "temez"))
+    return [*(Option(name, Kind.TEXT, label) for name, label in labels.items()), formula]
 
 
 def in_our_words(message: str, own: Sequence[Option] = ()) -> str:

@@ -9,10 +9,12 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "api.atlas": ("Atlas",),
+    "api.basin": ("delineate_basins", "Basins"),
+    "basin.delineation": ("Basin",),
     "api.build": ("build_atlas", "rebuild_atlas"),
     "api.demo": ("demo",),
     "api.frequency": ("analyse_frequency",),
@@ -23,6 +25,7 @@ _HOMES = {
     "api.reduction": ("calibrate_reduction",),
     "api.storm": ("design_storms", "Storms"),
     "storm.design": ("Storm",),
+    "storm.flow": ("Flow",),
     "api.overlay": ("overlay",),
     "api.publish": ("publish",),
     "api.risk": ("map_risk",),

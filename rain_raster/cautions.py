@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from .errors import ExtrapolationWarning, RainRasterWarning
 from .i18n import tr
-from .messages import note, warn
+from .messages import note, some, warn
 
 NOTE, WARNING, DANGER = 1, 2, 3
 SEPARATOR = " | "
+_OF_BASINS = ("other_stream", "hollow", "zigzag", "concentration")
+"""Kinds whose texts differ from basin to basin by their figures alone."""
 
 
 @dataclass(frozen=True)
@@ -67,5 +69,18 @@ def one_of_each_kind(cautions: Iterable[Caution]) -> list[Caution]:
     """Return the cautions to announce for many places, whose own are in their rows."""
     found: dict[tuple[str, str], Caution] = {}
     for caution in worst_first(cautions):
-        found.setdefault((caution.kind, re.split(r"[:(]", caution.text)[0]), caution)
+        found.setdefault(
+            (caution.kind, re.split(r"[:(]", caution.text)[0] * (caution.kind not in _OF_BASINS)),
+            caution,
+        )
     return list(found.values())
+
+
+def announce_of(named: Mapping[str, Sequence[Caution]]) -> None:
+    """Announce one caution of each kind for many things, with the names of those that have it."""
+    for caution in one_of_each_kind(each for own in named.values() for each in own):
+        names = [name for name, own in named.items() if caution in own]
+        alike = sum(caution.kind in (each.kind for each in own) for own in named.values())
+        more = f" (+{alike - len(names)})" * (alike > len(names))
+        own = replace(caution, text=f"{some(names, 3)}{more}: {caution.text}")
+        announce([caution if len(names) == len(named) else own])

@@ -2,12 +2,17 @@
 
 MAX_GAUGES = 100_000
 MAX_CELLS = 200_000_000
+MAX_DEM_CELLS = 50_000_000
+"""Of an elevation model in which basins are found."""
+MAX_OUTLETS = 10_000
 MAX_FILE_BYTES = 500_000_000
 """One table, also once it is unpacked."""
 MAX_ARCHIVE_BYTES = 4_000_000_000
 """Everything in one zip, unpacked."""
 MAX_SERIES_STEPS = 50_000_000
 MAX_STORM_STEPS = 10_000
+MAX_STORMS = 100_000
+"""Basins times events times durations."""
 MAX_RETURN_PERIOD_YR = 10_000.0
 MIN_PARTIAL_PERIOD_YR = 0.25
 """Of the partial-duration series: more frequent storms leave no trace in annual maxima."""

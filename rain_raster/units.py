@@ -15,6 +15,9 @@ from .limits import MAX_RETURN_PERIOD_YR
 DAY = "day"
 """The daily reading at a fixed hour, which is less than the wettest 1440 minutes."""
 
+TC = "tc"
+"""As a storm's duration, each basin's own time of concentration."""
+
 Duration = Union[float, str]
 """Minutes, or `DAY`."""
 

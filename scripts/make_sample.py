@@ -9,8 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from rain_raster.arrays import Array
+from rain_raster.basin.directions import STEPS, flow_directions
+from rain_raster.basin.network import Network
+from rain_raster.basin.terrain import terrain_of
+from rain_raster.gis.backend import Band
+from rain_raster.gis.grid import Grid
+from rain_raster.gis.new_rasters import create_rasters
 from rain_raster.idf.basefile import read_curves
 from rain_raster.records.statistics import lognormal_moments
 from rain_raster.writing.rows import Rows
@@ -140,8 +147,43 @@ def illustrations() -> None:
     )
 
 
+def _ridge(size: int) -> Array:
+    """Return a ridge in the west, with valleys worn into its rough slopes."""
+    rng, lengths = np.random.default_rng(16), np.tile(np.hypot(*np.transpose(STEPS)), (size + 2, 1))
+    across = np.linspace(-0.12, 1, size)
+    rough = sum(
+        ndimage.gaussian_filter(rng.standard_normal((size, size)), s) * s**2 for s in (3, 8, 20)
+    )
+    land = np.pad(250 * (1 - np.abs(across)) ** 1.5 + 1.5 * rough, 1, constant_values=np.nan)
+    for width in (6, 4, 3, 2, 1.5, 1):
+        network = Network.of(flow_directions(land, lengths)[0], np.isfinite(land), lengths)
+        worn = network.count[network.rank[1:-1, 1:-1]] ** 0.4
+        land[1:-1, 1:-1] -= 0.12 * width * ndimage.gaussian_filter(worn, width)
+    return land[1:-1, 1:-1]
+
+
+def hills() -> None:
+    """Write a made-up elevation model, and culverts where a made-up road crosses its streams."""
+    grid = Grid("EPSG:32720", 288_000, 7_026_000, 15, 15, 300, 300)
+    files = {SAMPLE / "synthetic_dem.tif": ([Band("height", "m")], {"title": "Synthetic heights"})}
+    with create_rasters(grid, files) as (raster,):
+        raster.write(np.round(32 * (420 + _ridge(grid.width))) / 32, grid.whole)
+    terrain, column = terrain_of(SAMPLE / "synthetic_dem.tif"), 200
+    cells = np.arange(30, 270) * terrain.grid.width + column
+    counts = terrain.network.count[terrain.network.rank.flat[cells]]
+    crossings = cells[(counts == ndimage.maximum_filter1d(counts, 31)) & (counts > 1000)]
+    _save_features(
+        "synthetic_crossings.geojson",
+        [
+            ({"name": f"Crossing {n}", "runoff": 0.4, "capacity": flow}, "Point", terrain.lonlat(c))
+            for n, (c, flow) in enumerate(zip(crossings.tolist(), (7, 25, 36, 15)), 1)
+        ],
+    )
+
+
 if __name__ == "__main__":
     gauges()
     daily_network()
     recording_gauge()
     illustrations()
+    hills()

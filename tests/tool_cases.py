@@ -47,6 +47,13 @@ def cases(atlas):
                 "reduction": "coda",
             },
         ),
+        "delineate_basins": (
+            ".gpkg",
+            {
+                "dem": SAMPLE / "synthetic_dem.tif",
+                "outlets": SAMPLE / "synthetic_crossings.geojson",
+            },
+        ),
         "calibrate_reduction": (
             ".json",
             {"records": [daily], "stations": SAMPLE / "synthetic_stations.csv"},

@@ -1,57 +1,113 @@
-"""Draw or select a basin: its hyetograph appears."""
+"""A basin's storms, as soon as it is clicked, drawn or selected."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
-from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
-from qgis.utils import iface
+from qgis.core import QgsGeometry, QgsProject
+from qgis.PyQt.QtWidgets import (
+    QDoubleSpinBox,
+    QFileDialog,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
 
+from rain_raster import defaults
 from rain_raster.api.storm import Storms, design_storms
+from rain_raster.basin.concentration import FORMULAS, Channel
+from rain_raster.basin.layer import DROP, LENGTH
+from rain_raster.cautions import DANGER, condensed
 from rain_raster.gis.backend import Layer
 from rain_raster.i18n import tr
 from rain_raster.report.styles import LINES
-from rain_raster.units import minutes, parse_duration
+from rain_raster.storm.design import Storm
+from rain_raster.tools.lists import split
+from rain_raster.tools.spec import Kind, Option
+from rain_raster.units import TC, minutes, parse_duration
 
+from ..folders import lasting_folder, stored_path
 from ..processing.parameters import can_write
-from ..processing.values import crs_text, geojson
+from ..processing.values import geojson
 from ..wording import choice_labels
-from .chart import AREA, Chart, Trace
-from .draw_tool import DrawTool
-from .drawn_basins import DrawnBasins
+from .basin_source import BasinSource
+from .chart import AREA, LINE, Chart, Trace
 from .exporting import ask_where_and_how, copy_rows
 from .state import MODEL, State
 from .typed import read_number
 from .widgets import PERIODS_YR, Message, bullets, button, choices, row, typed_choices
 
 _PATTERNS = ("alternating", "instantaneous", "instantaneous-rescaled", "triangular", "rectangular")
+_OWN = "own"
 _PMP = {"PMP Hershfield": "hershfield", "PMP φ(Cv)": "synthetic"}
+_AT_ONCE = (
+    "basin",
+    "basin_fields",
+    "pattern",
+    "pattern_table",
+    "peak",
+    "reduction",
+    "concentration",
+)
+
+
+def _traces(storms: list[Storm]) -> list[Trace]:
+    traces = []
+    for storm, colour in zip(storms, LINES):
+        times, heights = storm.edges_min.repeat(2).tolist(), storm.intensity_mm_h.repeat(2).tolist()
+        kind = LINE if storm.variant else AREA
+        traces.append(Trace(times, [0.0, *heights, 0.0], colour, kind, storm.variant))
+    return traces
+
+
+def _lines(storms: list[Storm], fields: dict[str, Any]) -> list[str]:
+    """Return the grave cautions, the storms, the basin's figures, and the other cautions."""
+    cautions, first, lines = condensed(c for s in storms for c in s.cautions), storms[0], []
+    grave = [c for c in cautions if c.severity == DANGER and c.kind != "sample"]
+    for storm in storms:
+        lines.append(
+            storm.describe() if storm.variant else f"{storm.origin['event']}. {storm.describe()}"
+        )
+        lines += [storm.flow.describe()] if storm.flow else []
+    if all(
+        isinstance(fields.get(name), (int, float)) and fields[name] > 0 for name in (LENGTH, DROP)
+    ):
+        lines += Channel(fields[LENGTH], fields[DROP]).describe(first.area_km2)
+    if fields.get("moved_m"):
+        lines.append(
+            tr("The outlet has moved {metres:.0f} m onto its stream.", metres=fields["moved_m"])
+        )
+    rest = [caution for caution in cautions if caution not in grave]
+    return [*bullets(grave), *dict.fromkeys(lines), first.origin["method"], *bullets(rest)]
 
 
 class BasinPanel(QWidget):
-    """One basin's storm. The Processing algorithm has the rarer options, and takes many basins."""
+    """One basin's storms. The Processing algorithm has the rarer options, and takes many basins."""
 
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._canvas = state, iface.mapCanvas()
-        self.drawn = DrawnBasins(self)
+        self._state, self.source = state, BasinSource(state)
         self.storms: Storms | None = None
-        self.tool = DrawTool(self._canvas)
-        self.tool.drawn.connect(self._drawn)
-        self.draw = button(tr("Draw a basin"), self._start_drawing)
-        self.draw.setCheckable(True)
-        self.tool.setButton(self.draw)
-        self.selected = button(tr("Use the selection"), self._use_selection)
         self.duration = typed_choices()
+        self.duration.setProperty("of_basins", True)
+        self.duration.setToolTip(
+            tr("tc is the time of concentration. For several, type like tc; 1 h; 3 h")
+        )
         self.event_box = typed_choices([*(f"{period:g}" for period in PERIODS_YR), *_PMP])
+        self.event_box.setToolTip(tr("For several, type like 10; 25; 100"))
         self.pattern = choices((choice_labels()[name], name) for name in _PATTERNS)
+        self.pattern.addItem(tr("Your own table…"), _OWN)
         self.reduction = choices(
             [(tr("none"), "none"), ("CoDA", "coda"), ("Zimmermann", "zimmermann")]
         )
-        self.step, self.peak = QLineEdit(), QDoubleSpinBox()
+        self.concentration = choices((name, code) for code, name in FORMULAS.items())
+        self.step, self.runoff, self.peak = QLineEdit(), QLineEdit(), QDoubleSpinBox()
         self.step.setPlaceholderText(tr("automatic"))
+        self.runoff.setPlaceholderText(tr("0 to 1"))
+        self.runoff.setToolTip(tr("Gives the rational peak flow."))
         self.peak.setRange(0, 1)
         self.peak.setSingleStep(0.05)
         self.message, self.chart = Message(), Chart()
@@ -61,89 +117,87 @@ class BasinPanel(QWidget):
         )
         self._lay_out()
         state.bind(storm_duration=self.duration, durations=True)
-        state.bind(storm_event=self.event_box, step=self.step, peak=self.peak)
-        state.bind(pattern=self.pattern, reduction=self.reduction)
+        state.bind(storm_event=self.event_box, step=self.step, peak=self.peak, runoff=self.runoff)
+        state.bind(pattern=self.pattern, reduction=self.reduction, concentration=self.concentration)
         for box in (self.duration, self.event_box):
             box.activated.connect(self.refresh)
-        for box in (self.duration.lineEdit(), self.event_box.lineEdit(), self.step):
+        for box in (self.duration.lineEdit(), self.event_box.lineEdit(), self.step, self.runoff):
             box.editingFinished.connect(self.refresh)
-        state.opened.connect(self.drawn.restore)
-        state.watch(self._outline, "basin")
-        state.watch(self.refresh, "basin", "pattern", "peak", "reduction", *MODEL)
-        self._canvas.destinationCrsChanged.connect(self._outline)
+        self.duration.activated.connect(self._duration_picked)
+        self.pattern.activated.connect(self._ask_for_pattern)
+        state.watch(self.refresh, *_AT_ONCE, *MODEL)
 
     def _lay_out(self) -> None:
-        form, layout = QFormLayout(), QVBoxLayout(self)
-        form.addRow(tr("Duration"), self.duration)
-        form.addRow(tr("Return period (years)"), self.event_box)
-        form.addRow(tr("Step (min)"), self.step)
-        form.addRow(tr("Pattern and peak"), row(self.pattern, self.peak))
-        form.addRow(tr("Areal reduction"), self.reduction)
-        layout.addLayout(row(self.draw, self.selected))
+        form, layout = QGridLayout(), QVBoxLayout(self)
+        boxes = (
+            (tr("Duration"), self.duration),
+            (tr("T (years)"), self.event_box),
+            (tr("tc by"), self.concentration),
+            (tr("Runoff C"), self.runoff),
+            (tr("Pattern"), self.pattern),
+            (tr("Peak at"), self.peak),
+            (tr("Areal reduction"), self.reduction),
+            (tr("Step (min)"), self.step),
+        )
+        for index, (label, box) in enumerate(boxes):
+            form.addWidget(QLabel(label), index // 2, 2 * (index % 2))
+            form.addWidget(box, index // 2, 2 * (index % 2) + 1)
+        form.setColumnStretch(1, 3)
+        form.setColumnStretch(3, 2)
+        layout.setSpacing(3)
+        layout.addWidget(self.source)
         layout.addLayout(form)
-        layout.addWidget(self.chart, 2)
+        layout.addWidget(self.chart, 1)
         layout.addWidget(self.message.boxed(), 1)
         layout.addLayout(row(self.copy, self.export))
 
-    def _start_drawing(self) -> None:
-        self._canvas.setMapTool(self.tool)
-        self.draw.setChecked(True)
-        self.message.say(tr("Click the corners on the map, and right-click to finish."))
+    def _duration_picked(self) -> None:
+        self._state.set(own_duration=self.duration.currentText() != TC)
 
-    def _use(self, geometry: Any, crs: Any) -> None:
-        self._state.set(basin=[geometry.asWkt(), crs_text(crs) or ""])
+    def _ask_for_pattern(self) -> None:
+        if self.pattern.currentData() == _OWN:
+            title = tr("A table of times, and of shares of the depth")
+            if path := QFileDialog.getOpenFileName(self, title, str(lasting_folder()))[0]:
+                self._state.set(pattern_table=stored_path(Path(path)))
+            elif not self._state.choices.pattern_table:
+                self._state.set(pattern=defaults.PATTERN)
 
-    def _outline(self) -> None:
-        self.tool.clear()
-        if basin := self._state.choices.basin:
-            shape, crs = QgsGeometry.fromWkt(basin[0]), QgsCoordinateReferenceSystem(basin[1])
-            self.tool.band.setToGeometry(shape, crs)
-
-    def _drawn(self, geometry: Any) -> None:
-        crs = self._canvas.mapSettings().destinationCrs()
-        self.drawn.add(geometry, crs)
-        self._use(geometry, crs)
-
-    def _use_selection(self) -> None:
-        layer = iface.activeLayer()
-        features = layer.selectedFeatures() if isinstance(layer, QgsVectorLayer) else []
-        if not features:
-            self.message.say(
-                tr("Select one or more polygons of the active layer. Together they make one basin.")
-            )
-            return
-        whole = QgsGeometry.collectGeometry([feature.geometry() for feature in features])
-        self._use(whole, layer.crs())
-
-    def _event(self) -> dict[str, Any]:
-        text = self._state.choices.storm_event
-        return {"pmp": _PMP[text]} if text in _PMP else {"return_period_yr": read_number(text)}
+    def _choices(self) -> dict[str, Any]:
+        chosen = self._state.choices
+        periods = Option("return_period", Kind.NUMBER, tr("T (years)"))
+        event, own = chosen.storm_event, chosen.pattern == _OWN
+        return {
+            **(
+                {"pmp": _PMP[event]}
+                if event in _PMP
+                else {"return_period_yr": split(periods, event)}
+            ),
+            "duration": split(
+                Option("duration", Kind.DURATION, tr("Duration")), chosen.storm_duration
+            ),
+            "step_min": minutes(parse_duration(chosen.step)) if chosen.step else None,
+            "runoff": read_number(chosen.runoff) if chosen.runoff.strip() else None,
+            "pattern": defaults.PATTERN if own else chosen.pattern,
+            "pattern_table": QgsProject.instance().readPath(chosen.pattern_table) if own else None,
+            **{name: getattr(chosen, name) for name in ("peak", "reduction", "concentration")},
+            **self._state.model(),
+        }
 
     def refresh(self) -> None:
-        """Compute and show the storm."""
+        """Compute and show the storms."""
         chosen, self.storms, traces = self._state.choices, None, []
         with self.message.listening() as lines:
-            if chosen.basin and self._state.atlas:
-                name, shape = tr("Basin"), geojson(QgsGeometry.fromWkt(chosen.basin[0]))
-                self.storms = design_storms(
-                    self._state.atlas,
-                    Layer(name, chosen.basin[1] or None, ["name"], [[name]], [shape]),
-                    duration=chosen.storm_duration,
-                    step_min=minutes(parse_duration(chosen.step)) if chosen.step else None,
-                    pattern=chosen.pattern,
-                    peak=chosen.peak,
-                    reduction=chosen.reduction,
-                    **self._state.model(),
-                    **self._event(),
-                )
-                storm = self.storms[0]
-                heights = [0.0, *storm.intensity_mm_h.repeat(2).tolist(), 0.0]
-                traces = [Trace(storm.edges_min.repeat(2).tolist(), heights, LINES[0], AREA)]
-                event = (
-                    chosen.storm_event if chosen.storm_event in _PMP else f"T{chosen.storm_event}"
-                )
-                lines += [f"{event}. {storm.describe()}", storm.origin["method"]]
-                lines += bullets(storm.cautions)
+            if (
+                chosen.basin
+                and self._state.atlas
+                and (chosen.pattern_table or chosen.pattern != _OWN)
+            ):
+                fields = {"name": tr("Basin"), **chosen.basin_fields}
+                shape, crs = geojson(QgsGeometry.fromWkt(chosen.basin[0])), chosen.basin[1] or None
+                layer = Layer(tr("Basin"), crs, list(fields), [list(fields.values())], [shape])
+                self.storms = design_storms(self._state.atlas, layer, **self._choices())
+                traces = _traces(list(self.storms))
+                lines += _lines(list(self.storms), fields)
         self.chart.plot(traces, tr("Time (min)"), tr("Intensity (mm/h)"))
         for widget in (self.copy, self.export):
             widget.setEnabled(self.storms is not None)
@@ -179,7 +233,5 @@ class BasinPanel(QWidget):
             lines.insert(0, tr("Saved in {unit}: {path}", unit=unit, path=path))
 
     def shut_down(self) -> None:
-        """Take the tool and the polygon off the map."""
-        self._canvas.unsetMapTool(self.tool)
-        self._canvas.scene().removeItem(self.tool.band)
-        sip.delete(self.tool)
+        """Leave the map."""
+        self.source.shut_down()

@@ -164,7 +164,7 @@ class Dock(QgsDockWidget):
         if self.wizard is not None:
             self.wizard.reject()
         self.state.save()
-        self.basin.drawn.save()
+        self.basin.source.drawn.save()
         self.state.close()
         QgsProject.instance().cleared.disconnect(self.state.close)
         QgsProject.instance().writeProject.disconnect(self.state.save)

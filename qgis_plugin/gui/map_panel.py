@@ -79,8 +79,8 @@ class MapPanel(QWidget):
     def _offer_period(self) -> None:
         self.period.setEnabled(self._state.choices.map_shown not in _PMP)
 
-    def _follow_model(self, name: str) -> None:
-        if name in MODEL and self._made():
+    def _follow_model(self, names: list[str]) -> None:
+        if set(names) & set(MODEL) and self._made():
             self.draw()
 
     def _made(self) -> list[tuple[Any, dict[str, Any]]]:

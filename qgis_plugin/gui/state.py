@@ -13,8 +13,9 @@ from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QDoubleSpinBox, QLin
 
 from rain_raster import defaults
 from rain_raster.api.atlas import Atlas, store_of
+from rain_raster.basin.layer import DROP, LENGTH
 from rain_raster.i18n import tr
-from rain_raster.units import DAY, duration_label
+from rain_raster.units import DAY, TC, duration_label
 
 from ..events import EVENTS
 from ..folders import ATLAS_ENTRY, stored_path
@@ -30,6 +31,7 @@ MODEL = ("gev", "partial")
 class Choices:
     """What the dock's boxes hold. ``place`` is lon and lat, and ``basin`` a WKT and its CRS.
 
+    ``basin_fields`` are that basin's attributes, and ``dem`` and ``cuts`` are layers' ids.
     ``verdicts`` says which gauges and years the next rebuild is to keep, drop or reconsider.
     """
 
@@ -44,7 +46,15 @@ class Choices:
     map_period: str = _PERIOD
     map_shown: str = "intensity"
     basin: list[str] | None = None
+    basin_fields: dict[str, Any] = field(default_factory=dict)
+    dem: str = ""
+    cuts: str = ""
+    snap: str = ""
+    concentration: str = defaults.CONCENTRATION
+    runoff: str = ""
+    pattern_table: str = ""
     storm_duration: str = _DURATION
+    own_duration: bool = False
     storm_event: str = _PERIOD
     step: str = ""
     pattern: str = defaults.PATTERN
@@ -74,10 +84,10 @@ def _access(widget: Any) -> tuple[Any, Callable[[], Any], Callable[[Any], object
 
 
 class State(QObject):
-    """``opened`` tells of another atlas, or of a new build of it; ``changed`` names a choice."""
+    """``opened`` tells of another atlas, or of a new build of it; ``changed`` names choices."""
 
     opened = pyqtSignal()
-    changed = pyqtSignal(str)
+    changed = pyqtSignal(list)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -89,13 +99,22 @@ class State(QObject):
 
     def set(self, **values: Any) -> None:
         """Change some choices."""
-        for name, value in values.items():
-            if getattr(self.choices, name) != value:
-                setattr(self.choices, name, value)
-                self._bound_show(name)
-                if name != "tab" and self.atlas:
-                    QgsProject.instance().setDirty(True)
-                self.changed.emit(name)
+        changed = [name for name, value in values.items() if getattr(self.choices, name) != value]
+        for name in changed:
+            setattr(self.choices, name, values[name])
+            self._bound_show(name)
+        if self.atlas and set(changed) - {"tab"}:
+            QgsProject.instance().setDirty(True)
+        if changed:
+            self.changed.emit(changed)
+
+    def use_basin(self, wkt: str = "", crs: str = "", fields: dict[str, Any] | None = None) -> None:
+        """Change the basin, or have none. The duration is its own tc until the user picks one."""
+        chosen, fields = self.choices, fields or {}
+        timed, duration = {LENGTH, DROP} <= set(fields), chosen.storm_duration
+        if wkt and duration in (_DURATION, TC) and not chosen.own_duration:
+            duration = TC if timed else _DURATION
+        self.set(basin=[wkt, crs] if wkt else None, basin_fields=fields, storm_duration=duration)
 
     def bind(self, *, durations: bool = False, **widgets: Any) -> None:
         """Keep widgets and the choices of their names alike. Some list the atlas's durations."""
@@ -108,7 +127,7 @@ class State(QObject):
     def watch(self, action: Callable[[], object], *names: str) -> None:
         """Call ``action`` when an atlas is opened, and when one of these choices changes."""
         self.opened.connect(action)
-        self.changed.connect(lambda name: name in names and action())
+        self.changed.connect(lambda changed: set(changed) & set(names) and action())
 
     def _bound_show(self, only: str = "") -> None:
         for name, widget in self._bound:
@@ -136,6 +155,7 @@ class State(QObject):
             with QSignalBlocker(box):
                 box.clear()
                 box.addItems([duration_label(d) for d in usual if d != DAY] + [tr("day")])
+                box.addItems([TC] * bool(box.property("of_basins")))
         self._bound_show()
         self.opened.emit()
 

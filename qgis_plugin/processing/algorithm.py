@@ -196,8 +196,11 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         for entry in entries_of(outcome):
             details = QgsProcessingContext.LayerDetails(entry.path.stem, context.project(), FILES)
             context.addLayerToLoadOnCompletion(str(entry.path), details)
-            unnamed = entry.path.stem == self._tool.command and is_temporary(entry.path)
-            _waiting[entry.path] = _Settler(entry, self._tool.title * unnamed)
+            titles = {self._tool.command: self._tool.title} | {
+                o.id: o.label for o in self._tool.options
+            }
+            title = titles.get(entry.path.stem, "") * is_temporary(entry.path)
+            _waiting[entry.path] = _Settler(entry, title)
             context.layerToLoadOnCompletionDetails(str(entry.path)).setPostProcessor(
                 _waiting[entry.path]
             )

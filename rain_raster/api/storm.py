@@ -4,66 +4,94 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import defaults
-from ..atlas.cells import Cells
-from ..atlas.footprints import Footprint, lay_on
 from ..atlas.rain import DesignRain
 from ..atlas.risk import return_period_for
-from ..cautions import announce, one_of_each_kind
+from ..atlas.store import protect
+from ..basin.concentration import FORMULAS
+from ..cautions import Caution, announce_of
 from ..errors import RainRasterError
 from ..files import PathLike
-from ..gis.shapes import located_layer
+from ..gis.layers import write_layer
 from ..i18n import tr
+from ..limits import MAX_STORM_STEPS, MAX_STORMS
 from ..messages import advance, note, some, stage, warn
 from ..pmp.factors import METHODS
-from ..reading.attributes import feature_names, numbers_of
 from ..reading.options import ReadOptions
 from ..records.network import read_network
 from ..records.series import Series, YearRule
-from ..storm import exports, patterns
+from ..storm import exports, patterns, tables
+from ..storm.catchments import Catchment, catchments
 from ..storm.design import NoRain, Recipe, Storm
+from ..storm.own_pattern import read_pattern
 from ..storm.reduction import choose_reduction
+from ..storm.sets import Worked, durations_of, event_slug, parse_storm_durations, work_out
 from ..units import (
+    TC,
     Duration,
+    Durations,
+    Periods,
+    as_list,
     check_choice,
     check_range,
+    duration_label,
+    duration_slug,
     minutes,
-    parse_duration,
 )
-from ..writing.names import distinct
+from ..writing.names import safe_name
 from ..writing.rows import Rows
+from ..writing.staging import staged_file
 from .atlas import Atlas, store_of
+from .basin import basin_layer, delineate_basins
 
 _MOST_SHEETS = 100
-_TO_KM = {"m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
-_TO_M = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _START = datetime.datetime.fromisoformat(defaults.STORM_START)
-_Basin = tuple[Storm, tuple[Footprint, Cells], Duration, str]
 
 
 class Storms:
-    """The design storms of some basins: a sequence of `Storm`, with their exports."""
+    """Design storms, by basin, event and duration: a sequence of `Storm`, with their exports."""
 
-    def __init__(self, recipe: Recipe, basins: list[_Basin]) -> None:
-        self._recipe, self._basins = recipe, basins
+    def __init__(self, worked: list[Worked]) -> None:
+        self._worked = worked
 
     def __len__(self) -> int:
-        return len(self._basins)
+        return len(self._worked)
 
     def __getitem__(self, index: int) -> Storm:
-        return self._basins[index][0]
+        return self._worked[index].storm
 
     def __iter__(self) -> Iterator[Storm]:
-        return (basin[0] for basin in self._basins)
+        return (each.storm for each in self._worked)
 
     def summary(self) -> Rows:
-        """Return a row a basin, with each factor of its depth."""
-        return exports.summary(list(self))
+        """Return a row a storm, with each factor of its depth."""
+        return tables.summary(list(self))
+
+    def flows(self, path: PathLike | None = None) -> Rows:
+        """Return a row a basin, with its peak flows and when its capacity is exceeded.
+
+        ``path`` saves them as a ``.csv`` table, or as a layer of points at the outlets.
+        """
+        if not any(storm.flow for storm in self):
+            raise RainRasterError(tr("Flows need a runoff coefficient (--runoff)."))
+        layer = tables.flow_layer(self._worked)
+        rows = Rows(layer.columns, list(layer.rows))
+        if path is None:
+            return rows
+        ending = Path(path).suffix.lower() or Path(path).name
+        check_choice(tr("The file's ending"), ending, (".gpkg", ".geojson", ".shp", ".csv"))
+        protect(Path(path).parent, [Path(path).name])
+        if ending == ".csv":
+            rows.save(path)
+        else:
+            with staged_file(path) as scratch:
+                write_layer(scratch, replace(layer, name=safe_name(scratch.stem)))
+        return rows
 
     def hms_table(self, start: datetime.datetime = _START) -> Rows:
         """Return the depths to paste into HEC-HMS, stamped at the end of each step."""
@@ -80,68 +108,64 @@ class Storms:
         return exports.export(list(self), path, start, unit)
 
     def save_sheet(self, path: PathLike) -> Path:
-        """Write a calculation sheet in HTML, which prints on one page a basin."""
+        """Write a calculation sheet in HTML, on which each storm starts a page."""
         from ..report.storm_sheet import storm_sheets
 
         if len(self) > _MOST_SHEETS:
             raise RainRasterError(
                 tr(
-                    "Sheets are made for at most {most} basins. Select fewer, or use the summary "
-                    "table.",
+                    "Sheets are made for at most {most} storms. Ask for fewer basins, durations or "
+                    "return periods, or use the summary table.",
                     most=_MOST_SHEETS,
                 )
             )
-        return storm_sheets(self._recipe, self._basins).save(path)
+        return storm_sheets(self._worked).save(path)
 
 
-def _event(
-    rain: DesignRain, period: float | None, risk: float | None, life: float | None, pmp: str | None
-) -> tuple[float, str]:
-    """Return the return period, NaN for the PMP, and the event in words."""
-    if [period, risk, pmp].count(None) != 2 or (risk is None) != (life is None):
+def _events(
+    rain: DesignRain,
+    periods: Periods | None,
+    risk: float | None,
+    life: float | None,
+    pmp: str | None,
+) -> list[tuple[float, str]]:
+    """Return each return period, NaN for the PMP, and the event in words."""
+    given = len(as_list(periods)) > 0, risk is not None, pmp is not None
+    if sum(given) > 1 or (risk is None) != (life is None):
         raise RainRasterError(tr("Give one of: --return-period; --risk with --life; or --pmp."))
     if pmp is not None:
-        return math.nan, f"PMP ({check_choice(tr('The PMP method'), pmp, METHODS)})"
+        return [(math.nan, f"PMP ({check_choice(tr('The PMP method'), pmp, METHODS)})")]
     if risk is None or life is None:
-        return rain.period(period or 0), tr("T = {period:g} years", period=period)
+        return [(each, tr("T = {period:g} years", period=each)) for each in rain.periods(periods)]
     period = return_period_for(risk, life)
-    return rain.from_annual(period), tr(
+    words = tr(
         "a risk of {risk:g} in {life:g} years: T = 1/(1 − (1 − R)^(1/n)) = {period:.1f} years",
         risk=risk,
         life=life,
         period=period,
     )
+    return [(rain.from_annual(period), words)]
 
 
-def _durations(
-    layer: Any, duration: Duration | None, length: Any, drop: Any
-) -> list[tuple[Duration, str]]:
-    if (duration is None) == (length is None) or (length is None) != (drop is None):
+def _check_choices(
+    asked: list[Duration], length: Any, runoff: Any, capacity: Any, pattern: str, table: Any
+) -> None:
+    """Refuse what would be given in vain."""
+    if length is not None and TC not in asked and runoff is None:
         raise RainRasterError(
-            tr("Give either --duration, or --length and --drop for Kirpich's formula.")
+            tr("Give either --duration, or --length and --drop for the time of concentration.")
         )
-    if duration is not None:
-        return [(parse_duration(duration), "")] * len(layer.geometries)
-    found: list[tuple[Duration, str]] = []
-    lengths, drops = numbers_of(layer, length, _TO_KM), numbers_of(layer, drop, _TO_M)
-    for name, km, m in zip(feature_names(layer), lengths, drops):
-        if math.isnan(km + m):
-            raise RainRasterError(
-                tr(
-                    "Basin {name} has no channel length or no drop. Fill it in, or select the "
-                    "other basins.",
-                    name=name,
-                )
-            )
-        check_range(tr("The channel length in km of {name}", name=name), km, 0.001, 2000)
-        check_range(tr("The drop in m of {name}", name=name), m, 0.01, 9000)
-        found.append(
-            (
-                max(float(round(patterns.kirpich_min(km, m))), 1.0),
-                f"(Kirpich: (0.871 × {km:g}³ / {m:g})^0.385 h)",
-            )
-        )
-    return found
+    if capacity is not None and runoff is None:
+        raise RainRasterError(tr("Flows need a runoff coefficient (--runoff)."))
+    check_choice(tr("The pattern"), pattern, patterns.PATTERNS)
+    if table is not None and pattern != defaults.PATTERN:
+        raise RainRasterError(tr("Give either --pattern or --pattern-table."))
+
+
+def _usual_step(basins: list[Catchment], asked: list[Duration]) -> float:
+    """Return one step for all, which suits the shortest storm, so that models can compare them."""
+    lengths = [minutes(each) for basin in basins for each in durations_of(basin, asked)]
+    return max(patterns.usual_step(min(lengths)), math.ceil(max(lengths) / MAX_STORM_STEPS))
 
 
 def _record(source: Any, pattern: str, read: ReadOptions | None) -> Series | None:
@@ -160,27 +184,50 @@ def _record(source: Any, pattern: str, read: ReadOptions | None) -> Series | Non
     return series[0]
 
 
-def _warn_of(storms: Sequence[Storm], failed: list[str]) -> None:
-    if not storms:
-        raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(failed, 4)))
+def _work_out(recipes: list[Recipe], basins: list[Catchment], asked: list[Duration]) -> Storms:
+    jobs = [(r, b, d) for b in basins for r in recipes for d in durations_of(b, asked)]
+    if len(jobs) > MAX_STORMS:
+        raise RainRasterError(
+            tr(
+                "That makes {count:,} storms, past the limit of {limit:,}. Ask for fewer.",
+                count=len(jobs),
+                limit=MAX_STORMS,
+            )
+        )
+    found, failed = [], dict[str, None]()
+    for index, (recipe, basin, duration) in enumerate(jobs):
+        advance(0.5 + 0.5 * index / len(jobs))
+        variant = f"{event_slug(recipe)}_{duration_slug(duration)}" * (
+            len(recipes) * len(asked) > 1
+        )
+        try:
+            found.append(work_out(recipe, basin, duration, asked, variant))
+        except NoRain as reason:
+            which = f" {duration_label(duration)}" * (len(asked) > 1)
+            failed[f"{basin.name}{which} ({reason})"] = None
+    names = list(failed)
+    if not found:
+        raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(names, 4)))
     if failed:
-        warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
-    for caution in one_of_each_kind(caution for storm in storms for caution in storm.cautions):
-        names = [storm.name for storm in storms if caution in storm.cautions]
-        alike = sum(caution.kind in (own.kind for own in storm.cautions) for storm in storms)
-        more = f" (+{alike - len(names)})" * (alike > len(names))
-        named = replace(caution, text=f"{some(names, 3)}{more}: {caution.text}")
-        announce([caution if len(names) == len(storms) else named])
+        warn(tr("Basins left out ({count}): {basins}.", count=len(names), basins=some(names, 4)))
+    said: dict[str, list[Caution]] = {}
+    for each in found:
+        said.setdefault(each.basin.name, []).extend(each.storm.cautions)
+    announce_of(said)
+    _, recipe, basin, duration = found[0]
+    method = recipe.rain.method(duration, basin.cells if len(said) == 1 else None)
+    note(tr("Method: {method}.", method=method))
+    return Storms(found)
 
 
 def design_storms(
     atlas: Atlas | PathLike,
     basins: Any,
     *,
-    duration: Duration | None = None,
+    duration: Durations | None = None,
     length_km: float | str | None = None,
     drop_m: float | str | None = None,
-    return_period_yr: float | None = None,
+    return_period_yr: Periods | None = None,
     risk: float | None = None,
     life_yr: float | None = None,
     pmp: str | None = None,
@@ -197,16 +244,26 @@ def design_storms(
     partial_duration: bool = False,
     year: YearRule | None = None,
     read: ReadOptions | None = None,
+    dem: PathLike | None = None,
+    concentration: str = defaults.CONCENTRATION,
+    pattern_table: Any = None,
+    pattern_column: str | None = None,
+    runoff: float | str | None = None,
+    capacity_m3_s: float | str | None = None,
 ) -> Storms:
-    """Return the design storm of each polygon of a layer.
+    """Return the design storms of `Basins`, or of each polygon of a layer.
 
     Parameters
     ----------
-    duration, length_km, drop_m
-        The duration; or the channel's length and drop for Kirpich's formula, each a number or
-        the name of a field.
+    duration
+        One or several. ``"tc"``, the default, is each basin's time of concentration.
+    length_km, drop_m, dem, concentration
+        For that time, by ``"kirpich"`` or ``"temez"``: the channel's length and drop, each a
+        number or a field. Or they are measured in a ``dem``, or taken from the fields
+        ``length_km`` and ``drop_m``.
     return_period_yr, risk, life_yr, pmp
-        A return period; or a chance from 0 to 1 within a design life; or a PMP method.
+        One return period or several, by default 2 to 100 years; or a chance from 0 to 1 within a
+        design life; or a PMP method.
     pattern, peak
         alternating, instantaneous, instantaneous-rescaled, triangular or rectangular, with the
         share of the storm before its peak. Or pilgrim or huff, from the sub-daily ``record``.
@@ -214,46 +271,54 @@ def design_storms(
         Huff's quartile, the commonest if left out, and the probability of his curve.
     reduction
         none, coda, zimmermann, a factor, a table of factors, or a `calibrate_reduction` file.
+    pattern_table, pattern_column
+        Instead of a pattern, a table of times and shares of the depth, and its column if it has
+        several curves.
+    runoff, capacity_m3_s
+        The rational method's coefficient and a culvert's capacity, each a number or a field.
     """
-    store, layer = store_of(atlas), located_layer(basins)
+    store, asked = store_of(atlas), parse_storm_durations(duration)
     rain = store.rain(growth, change_factor, partial_duration)
-    period, event = _event(rain, return_period_yr, risk, life_yr, pmp)
-    durations = _durations(layer, duration, length_km, drop_m)
-    check_choice(tr("The pattern"), pattern, patterns.PATTERNS)
+    events = _events(rain, return_period_yr, risk, life_yr, pmp)
+    _check_choices(asked, length_km, runoff, capacity_m3_s, pattern, pattern_table)
+    check_choice(tr("The time of concentration"), concentration, list(FORMULAS))
     check_range(tr("The peak position"), peak, 0, 1)
     check_range(tr("The probability"), probability, 0, 1)
-    step = (
-        patterns.usual_step(min(minutes(d) for d, _ in durations)) if step_min is None else step_min
-    )
-    series = _record(record, pattern, read)
-    recipe = Recipe(
+    own = None if pattern_table is None else read_pattern(pattern_table, pattern_column)
+    if dem is not None:
+        if length_km is not None:
+            raise RainRasterError(tr("Give either --dem, or --length and --drop."))
+        with stage(0.0, 0.4):
+            basins, name_field = delineate_basins(dem, basins=basins, name_field=name_field), "name"
+    with stage(0.4, 0.5, tr("Averaging over the basins")):
+        found = catchments(
+            store,
+            basin_layer(basins),
+            name_field=name_field,
+            timed=TC in asked or runoff is not None,
+            length_km=length_km,
+            drop_m=drop_m,
+            formula=concentration,
+            runoff=runoff,
+            capacity_m3_s=capacity_m3_s,
+        )
+    if runoff is not None and (blank := [b.name for b in found if math.isnan(b.runoff)]):
+        warn(tr("Basins with no runoff coefficient, and so no flow: {names}.", names=some(blank)))
+    first = Recipe(
         store,
         rain,
-        event,
-        period,
+        "",
+        math.nan,
         pmp,
         choose_reduction(reduction),
         pattern,
         peak,
-        step,
-        series,
+        _usual_step(found, asked) if step_min is None else step_min,
+        _record(record, pattern, read),
         year or YearRule(),
         quartile,
         probability,
+        own,
     )
-    with stage(0.0, 0.5, tr("Averaging over the basins")):
-        places = lay_on(store, layer)
-    found: list[_Basin] = []
-    failed: list[str] = []
-    for name, place, (length, origin) in zip(
-        distinct(feature_names(layer, name_field)), places, durations
-    ):
-        advance(0.5 + 0.5 * (len(found) + len(failed)) / len(places))
-        try:
-            found.append((recipe.storm(name, *place, length), place, length, origin))
-        except NoRain as reason:
-            failed.append(f"{name} ({reason})")
-    _warn_of([basin[0] for basin in found], failed)
-    shown = found[0][1][1] if len(found) == 1 else None
-    note(tr("Method: {method}.", method=rain.method(found[0][2], shown)))
-    return Storms(recipe, found)
+    recipes = [replace(first, event=words, return_period_yr=period) for period, words in events]
+    return _work_out(recipes, found, asked)

@@ -17,7 +17,7 @@ from ..i18n import set_language, tr
 from ..messages import feedback
 from ..tools.spec import Outcome
 from ..writing.failures import blaming
-from .parser import make_parser
+from .parser import atlas_first, make_parser
 from .terminal import Terminal
 
 
@@ -82,7 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     set_language(early.parse_known_args(arguments)[0].lang or "en")
-    values = vars(make_parser().parse_args(arguments))
+    values = vars(
+        make_parser().parse_args(atlas_first(sys.argv[1:] if arguments is None else arguments))
+    )
     terminal = Terminal(quiet=values.get("quiet", False))
     try:
         with (

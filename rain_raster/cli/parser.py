@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import os
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -90,3 +92,16 @@ def make_parser() -> argparse.ArgumentParser:
             group.add_argument(option.name if option.positional else option.flag, **arguments)
         _add_global_options(command)
     return parser
+
+
+def atlas_first(words: Sequence[str]) -> list[str]:
+    """Move an atlas that follows a list of durations or periods, which would take it for one."""
+    flag, lists = "", ("--duration", "--return-period")
+    for index, word in enumerate(words):
+        listed = flag in lists and words[index - 1] != flag
+        if word.startswith("--"):
+            flag = word
+        elif listed and os.path.isfile(os.path.join(word, "atlas.json")):
+            start = min(words.index(each) for each in lists if each in words)
+            return [*words[:start], word, *words[start:index], *words[index + 1 :]]
+    return list(words)

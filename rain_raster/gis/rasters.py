@@ -86,7 +86,7 @@ def _is_in_degrees(crs: str) -> bool:
     return bool(re.match(r"\s*(COMP\w+\[\"[^\"]*\",\s*)?GEO[GD]|EPSG:4326$", crs))
 
 
-def _positions(grid: Grid, x: Array, y: Array, crs: str) -> Array:
+def positions(grid: Grid, x: Array, y: Array, crs: str) -> Array:
     """Return the fractional rows and columns of points, whichever way the grid counts longitude."""
     x, y = transform(x, y, crs, grid.crs)
     if _is_in_degrees(grid.crs):
@@ -142,7 +142,7 @@ def _bilinear(raster: RasterReader, row: Array, col: Array) -> Array:
 
 def sample(raster: RasterReader, x: Array, y: Array, crs: str) -> Array:
     """Return a raster's values at points in any CRS."""
-    return _bilinear(raster, *_positions(raster.grid, x, y, crs))
+    return _bilinear(raster, *positions(raster.grid, x, y, crs))
 
 
 def _is_torn(nodes: Array, middles: Array) -> Array:
@@ -167,18 +167,18 @@ def resample(raster: RasterReader, grid: Grid, window: Window) -> Array:
         y[0] - np.arange(int(rows[-1]) + 2) * step * grid.dy,
     )
     i, j = rows.astype(int), cols.astype(int)
-    nodes = _positions(raster.grid, node_x, node_y, grid.crs)
+    nodes = positions(raster.grid, node_x, node_y, grid.crs)
     across = nodes[:, :, j] + (nodes[:, :, j + 1] - nodes[:, :, j]) * (cols - j)
-    positions = across[:, i] + (across[:, i + 1] - across[:, i]) * (rows - i)[:, None]
+    found = across[:, i] + (across[:, i + 1] - across[:, i]) * (rows - i)[:, None]
     middle_x, middle_y = (
         node_x[:-1, :-1] + step * grid.dx / 2,
         node_y[:-1, :-1] - step * grid.dy / 2,
     )
-    torn = _is_torn(nodes, _positions(raster.grid, middle_x, middle_y, grid.crs))[np.ix_(i, j)]
+    torn = _is_torn(nodes, positions(raster.grid, middle_x, middle_y, grid.crs))[np.ix_(i, j)]
     if torn.any():
         row, col = np.nonzero(torn)
-        positions[:, row, col] = _positions(raster.grid, x[col], y[row], grid.crs)
-    return _bilinear(raster, *positions)
+        found[:, row, col] = positions(raster.grid, x[col], y[row], grid.crs)
+    return _bilinear(raster, *found)
 
 
 def overview(path: Path, most: int = 700) -> tuple[Array, Grid]:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Callable, TypeVar
 
 from ..arrays import Array
 from ..errors import RainRasterError
+from ..gis.backend import Layer
+from ..gis.crs import LONLAT
+from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import note, some, warn
 from .blocks import stacked, unpaired
@@ -15,7 +19,7 @@ from .options import ReadOptions
 from .places import check_count, coordinates, row_names, to_lonlat
 from .record import NotThisTable
 from .source import Source
-from .sources import source_name, sources_in
+from .sources import GIS_FILES, source_name, sources_in
 from .stations import PLACE_ROLES, StationList, place_options
 from .table import Table
 
@@ -78,4 +82,29 @@ def read_points(source: Any, options: ReadOptions | None) -> tuple[list[str], Ar
         lon, lat = to_lonlat(*coordinates(table))
         return row_names(table), lon, lat
 
+    return read_one(source, options or ReadOptions(), read)
+
+
+def read_features(source: Any, options: ReadOptions | None) -> Layer:
+    """Read a GIS layer, or a table of places as points with all its columns as texts."""
+
+    def read(table: Table) -> Layer:
+        points = [
+            {"type": "Point", "coordinates": xy} for xy in zip(*to_lonlat(*coordinates(table)))
+        ]
+        columns = range(len(table.headings))
+        rows = [list(row) for row in zip(*map(table.texts, columns))]
+        return Layer(table.name, LONLAT, [table.label(c) for c in columns], rows, list(points))
+
+    ending = (
+        Path(str(source).partition("|")[0]).suffix.lower()
+        if isinstance(source, (str, Path))
+        else ""
+    )
+    if (
+        ending in GIS_FILES
+        or any(getattr(source, "geometries", ()))
+        or hasattr(source, "set_geometry")
+    ):
+        return located_layer(source)
     return read_one(source, options or ReadOptions(), read)

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any, Callable
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..atlas.cells import Cells
-from ..atlas.footprints import Footprint
-from ..atlas.models.kriged import KrigedRain
-from ..atlas.models.published import WithFallback
-from ..atlas.models.transposition import Transposition
-from ..atlas.store import Store
+from ..atlas.nearby import nearest_gauges
 from ..gis.cover import window_around
+from ..gis.crs import LONLAT, transform_line
 from ..gis.grid import Window
 from ..gis.shapes import bounds_of
 from ..i18n import tr
-from ..idf.curve import BaseCurve
-from ..idf.equations import dit_factor
 from ..messages import advance
+from ..records.rules import REJECTED
+from ..storm.catchments import Catchment
 from ..storm.design import Recipe, Storm
-from ..surface.knots import KNOTS
-from ..units import DAY, Duration, duration_label, minutes
+from ..storm.sets import Worked
+from ..units import DAY, Duration, duration_label
 from .axes import label, panels
 from .maps import draw_raster
 from .page import Page
+from .storm_steps import channel_steps, depth_steps, flow_steps
 from .styles import LINES, round_levels
 
 _MOST_STEPS_LISTED = 96
@@ -34,10 +31,11 @@ _MAP_CELLS = 250
 
 
 def _map(
-    figure: Figure, axes: Any, store: Store, recipe: Recipe, basin: Footprint, duration: Duration
+    figure: Figure, axes: Any, recipe: Recipe, catchment: Catchment, duration: Duration
 ) -> None:
+    store, basin, survey = recipe.store, catchment.footprint, catchment.survey
     left, bottom, right, top = bounds_of(basin.lines)
-    reach = 0.62 * max(right - left, top - bottom) + store.grid.dx
+    reach = 0.62 * max(right - left, top - bottom) + 0.02 * store.grid.dx
     x, y = (left + right) / 2, (bottom + top) / 2
     window = window_around(
         [np.array([[x - reach, y - reach], [x + reach, y + reach]])], store.grid
@@ -53,6 +51,12 @@ def _map(
         figure.colorbar(image, ax=axes, fraction=0.1, pad=0.03).ax.tick_params(labelsize=7)
     for ring in basin.lines:
         axes.plot(*ring.T / 1000, color=LINES[1], linewidth=1.4)
+    if survey.path is not None:
+        line = transform_line(survey.path, LONLAT, store.grid.crs).T / 1000
+        axes.plot(*line, color="white", linewidth=2.4)
+        axes.plot(*line, color="black", linewidth=1, label=tr("Longest flow path"))
+        axes.plot(*line[:, -1], "o", color="black", mfc="white", label=tr("Outlet"))
+        axes.legend(fontsize=6, loc="best", framealpha=0.7)
     axes.axis([(x - reach) / 1000, (x + reach) / 1000, (y - reach) / 1000, (y + reach) / 1000])
     axes.set_aspect("equal")
     axes.ticklabel_format(useOffset=False)
@@ -60,7 +64,7 @@ def _map(
     label(axes, tr("Point depth (mm)"), "x (km)", "y (km)")
 
 
-def _inputs(storm: Storm, duration: Duration, whence: str) -> list[list[str]]:
+def _inputs(storm: Storm, duration: Duration) -> list[list[str]]:
     facts = storm.origin
     rows = [
         [tr("Method"), facts["method"]],
@@ -68,14 +72,14 @@ def _inputs(storm: Storm, duration: Duration, whence: str) -> list[list[str]]:
         [
             tr("Area"),
             tr(
-                "{area:,.2f} km², of which {covered:.1%} has a value and {doubtful:.0%} is "
+                "{area:.4g} km², of which {covered:.1%} has a value and {doubtful:.0%} is "
                 "extrapolated",
                 area=storm.area_km2,
                 covered=storm.covered,
                 doubtful=storm.extrapolated,
             ),
         ],
-        [tr("Duration"), f"{duration_label(duration)} {whence}"],
+        [tr("Duration"), duration_label(duration)],
         [tr("Design event"), facts["event"]],
         [
             tr("Pattern"),
@@ -89,132 +93,64 @@ def _inputs(storm: Storm, duration: Duration, whence: str) -> list[list[str]]:
     )
 
 
-def _pmp_check(
-    store: Store, method: str, field: Callable[[str], float], depth_mm: float
-) -> list[list[str]]:
-    mean, sd = store.pmp.corrected(field("mean"), field("sd"))
-    factor = store.pmp.factor(method, mean, sd)
-    formula = f"μ + φ·σ = {mean:.1f} + {factor:.2f} × {sd:.1f} = {mean + factor * sd:.1f} mm"
-    whole_day = field(f"pmp_{method}")
-    held = [[tr("Held up to the records and the 1,000-year depth"), f"{whole_day:.1f} mm"]]
-    held = held if store.pmp.held and whole_day > 1.01 * (mean + factor * sd) else []
-    ratio = depth_mm / whole_day
-    return [[tr("24-hour PMP"), formula], *held, [tr("Ratio to 24 hours"), f"{ratio:.4f}"]]
+def _gauges(page: Page, recipe: Recipe, basin: Catchment, duration: Duration) -> None:
+    """List the gauges that weigh most in the basin's kriged statistics."""
+    left, bottom, right, top = bounds_of(basin.footprint.lines)
+    rows = []
+    for gauge in nearest_gauges(recipe.store, (left + right) / 2, (bottom + top) / 2):
+        name = gauge.station + f" ({tr('left out')})" * (gauge.verdict == REJECTED)
+        for own in dict.fromkeys(gauge.closest(each) for each in (DAY, duration)):
+            years, mean, sd, _ = gauge.statistics(own)
+            rows.append([name, round(gauge.distance_km, 1), duration_label(own), years, mean, sd])
+    page.heading(tr("The nearest gauges"))
+    page.table([tr("Gauge"), "km", tr("Duration"), tr("Years"), "μ_ln", "σ_ln"], rows)
+    page.text(
+        tr(
+            "μ_ln and σ_ln are the mean and standard deviation of the logarithms of the annual "
+            "maxima in mm. The atlas kriges them from all its gauges; its report has the "
+            "variograms."
+        )
+    )
 
 
-def _dit_check(
-    base: BaseCurve, a: float, c: float, length_min: float, period: float
-) -> tuple[list[str], float]:
-    length_min = min(length_min, base.peak_min)
-    b, phi = base.coefficients["b"], dit_factor(period)
-    delta = math.log(length_min) ** base.coefficients["q"]
-    intensity = math.exp(a * phi - b * delta + c)
-    formula = "exp(A′·φ − B·(ln d)^q + C′) = "
-    formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
-    depth = intensity * length_min / 60
-    return ["DIT", f"{formula} = {intensity:.2f} mm/h → {depth:.1f} mm"], depth
+def _calculation(page: Page, worked: Worked) -> None:
+    storm, recipe, basin, duration = worked
+    page.heading(tr("Calculation"))
+    peak = [tr("Peak intensity"), f"{storm.intensity_mm_h.max():.1f} mm/h"]
+    rows = [*channel_steps(basin), *depth_steps(recipe, basin, duration, storm), peak]
+    page.table([], rows)
+    variate = tr("w is the growth curve's variate: the normal one only if that is lognormal.")
+    page.text(
+        tr(
+            "The formulas use the basin's mean fields, so they differ slightly from the mean over "
+            "its cells."
+        ),
+        variate * any("w·σ" in row[1] for row in rows),
+    )
+    if flow := storm.flow:
+        page.heading(tr("Rational method"))
+        own, rows = flow.duration_min, []
+        if own != storm.duration_min:
+            even = recipe.even_storm(basin.name, basin.footprint, basin.cells, own)
+            rows = depth_steps(recipe, basin, own, even)
+        page.table([], [*rows, *flow_steps(flow, storm.area_km2)])
 
 
-def _quantile_check(mean_ln: float, variate: float, sd_ln: float) -> str:
-    depth = math.exp(mean_ln + variate * sd_ln)
-    sum_ = f"exp({mean_ln:.4f} + {variate:.4f} × {sd_ln:.4f}) = {depth:.1f} mm"
-    meaning = tr("w is the growth curve's variate: the normal one only if that is lognormal.")
-    return f"exp(μ_ln + w·σ_ln) = {sum_}. {meaning}"
-
-
-def _hand_check(
-    store: Store, recipe: Recipe, basin: Footprint, cells: Cells, duration: Duration
-) -> list[list[str]]:
-    """Return the basin's mean fields and, where one formula applies, that formula on them."""
-    rain, depths = recipe.rain, recipe.point_depths(cells, duration)[0]
-    has_value = np.where(np.isfinite(depths), 1.0, np.nan)
-
-    def field(name: str) -> float:
-        return basin.mean(cells[name] * has_value)
-
-    if recipe.pmp:
-        return _pmp_check(store, recipe.pmp, field, basin.mean(depths) / rain.change_factor)
-    mean_ln, sd_ln = field("mean_ln"), field("sd_ln")
-    rows = [[tr("Daily statistics"), f"μ_ln = {mean_ln:.4f}; σ_ln = {sd_ln:.4f}"]]
-    period, model = rain.annual(recipe.return_period_yr), rain.model_of(duration)
-    if isinstance(model, KrigedRain) and duration in KNOTS:
-        knot = KNOTS.index(int(duration))
-        mean_ln, sd_ln = (basin.mean(v * has_value) for v in model.spread_out(cells, knot))
-        variate = model.growth[knot].variate(period)
-        return [*rows, [duration_label(duration), _quantile_check(mean_ln, variate, sd_ln)]]
-    if model is rain.daily:
-        sd_ln = basin.mean(rain.daily.spread(cells) * has_value)
-        variate = rain.daily.growth.variate(period)
-        return [*rows, [tr("Daily depth"), _quantile_check(mean_ln, variate, sd_ln)]]
-    model = model.inside if isinstance(model, WithFallback) else model
-    if isinstance(model, Transposition) and not model.blended:
-        serving = model.serving(cells, minutes(duration))
-        whole = len(serving) == 1 and len(serving[0][1]) == np.isfinite(depths).sum()
-        if whole and (base := model.bases[serving[0][0]]).model == "dit":
-            period = rain.daily.growth.lognormal_period(period)
-            check = _dit_check(base, field("a_prime"), field("c_prime"), minutes(duration), period)
-            if check[1] > 0.98 * basin.mean(depths) / rain.change_factor:  # not held to the day's
-                return [*rows, check[0]]
-    daily = basin.mean(rain.depth(cells, DAY, recipe.return_period_yr) * has_value)
-    ratio = basin.mean(depths) / daily
-    return [
-        *rows,
-        [tr("Daily depth"), f"{daily:.1f} mm"],
-        [tr("Ratio to the daily depth"), f"{ratio:.4f}"],
-    ]
-
-
-def _add_sheet(
-    page: Page,
-    recipe: Recipe,
-    storm: Storm,
-    place: tuple[Footprint, Cells],
-    duration: Duration,
-    whence: str,
-) -> None:
-    """Add one basin's sheet. ``whence`` says where the duration came from."""
-    store = recipe.store
+def _add_sheet(page: Page, worked: Worked) -> None:
+    storm, recipe, basin, duration = worked
     page.text(storm.origin["citation"])
     page.items([caution.text for caution in storm.cautions], warning=True)
-    page.table([], _inputs(storm, duration, whence))
+    page.table([], _inputs(storm, duration))
     figure, (left, right) = panels(1, 2, 2.9, 7.6)
-    _map(figure, left, store, recipe, place[0], duration)
+    _map(figure, left, recipe, basin, duration)
     right.fill_between(
         storm.edges_min.repeat(2)[1:-1], storm.intensity_mm_h.repeat(2), color=LINES[0], lw=0
     )
     right.set_ylim(bottom=0)
     label(right, tr("Hyetograph"), tr("Time (min)"), tr("Intensity (mm/h)"))
     page.figure(figure, tr("Hyetograph"))
-    page.heading(tr("Calculation"))
-    rows = [
-        *_hand_check(store, recipe, *place, duration),
-        [
-            tr("Point depth"),
-            tr(
-                "{depth:.2f} mm, the mean of {cells} cells weighted by their cover",
-                depth=storm.point_depth_mm,
-                cells=len(place[0].share),
-            ),
-        ],
-        [
-            tr("Areal reduction"),
-            f"{storm.reduction_factor:.4f} ({recipe.reduction.name}) {recipe.reduction.spelt}",
-        ],
-        [
-            tr("Basin depth"),
-            f"{storm.point_depth_mm:.2f} × {storm.reduction_factor:.4f} = {storm.depth_mm:.2f} mm",
-        ],
-        *[[tr("90 % bounds"), f"{storm.lower_mm:.1f} – {storm.upper_mm:.1f} mm"]]
-        * (not recipe.pmp),
-        [tr("Peak intensity"), f"{storm.intensity_mm_h.max():.1f} mm/h"],
-    ]
-    page.table([], rows)
-    page.text(
-        tr(
-            "The formulas use the basin's mean fields, so they differ slightly from the mean over "
-            "its cells."
-        )
-    )
+    _gauges(page, recipe, basin, duration)
+    _calculation(page, worked)
     if len(storm.steps_mm) <= _MOST_STEPS_LISTED:
         page.heading(tr("Depth of each step (mm), by its starting minute"))
         for start in range(0, len(storm.steps_mm), 16):
@@ -225,14 +161,12 @@ def _add_sheet(
             )
 
 
-def storm_sheets(
-    recipe: Recipe, basins: list[tuple[Storm, tuple[Footprint, Cells], Duration, str]]
-) -> Page:
-    """Return a sheet a basin, each given with its cells, its duration and whence that came."""
-    page = Page(tr("Design storm: {name}", name=basins[0][0].name), sheet=True)
-    for index, basin in enumerate(basins):
-        advance(index / len(basins))
+def storm_sheets(storms: Sequence[Worked]) -> Page:
+    """Return a sheet a storm."""
+    page = Page(tr("Design storm: {name}", name=storms[0].storm.label), sheet=True)
+    for index, worked in enumerate(storms):
+        advance(index / len(storms))
         if index:
-            page.heading(tr("Design storm: {name}", name=basin[0].name), 1)
-        _add_sheet(page, recipe, *basin)
+            page.heading(tr("Design storm: {name}", name=worked.storm.label), 1)
+        _add_sheet(page, worked)
     return page

@@ -24,6 +24,8 @@ from ..records.series import Series, YearRule
 from ..units import DAY, Duration, minutes
 from ..writing.rows import Rows
 from . import patterns
+from .flow import Flow
+from .own_pattern import OwnPattern
 from .reduction import Reduction
 
 _CELLS_FOR_SHAPE = 200
@@ -41,7 +43,8 @@ class Storm:
     value. Times ``reduction_factor``, it is ``depth_mm``, whose 90 % bounds are ``lower_mm`` and
     ``upper_mm`` (NaN for the PMP). ``steps_mm`` falls between successive ``edges_min``.
     ``cautions`` come the worst first, and ``origin`` has the basin's centre, the event, method,
-    atlas, date and version.
+    atlas, date and version. In a set of several events or durations, ``variant`` is like
+    ``T25_60min``. With a runoff coefficient, ``flow`` is the basin's `Flow` in this event.
     """
 
     name: str
@@ -59,6 +62,13 @@ class Storm:
     steps_mm: Array
     cautions: tuple[Caution, ...] = ()
     origin: Mapping[str, Any] = field(default_factory=dict)
+    variant: str = ""
+    flow: Flow | None = None
+
+    @property
+    def label(self) -> str:
+        """The basin's name and the variant."""
+        return f"{self.name} {self.variant}".strip()
 
     @property
     def intensity_mm_h(self) -> Array:
@@ -70,7 +80,7 @@ class Storm:
         line = tr(
             "{name}: {area:,.2f} km², {duration:g} min, {point:.1f} mm × {factor:.3f} = "
             "{depth:.1f} mm",
-            name=self.name,
+            name=self.label,
             area=self.area_km2,
             duration=self.duration_min,
             point=self.point_depth_mm,
@@ -89,6 +99,7 @@ class Storm:
             self.describe(),
             f"{origin['lon']}, {origin['lat']}; {origin['event']}; {origin['pattern']}; "
             f"{origin['method']}.",
+            *([self.flow.describe()] if self.flow else []),
             origin["citation"],
             *(caution.text for caution in self.cautions),
         ]
@@ -106,7 +117,8 @@ class Storm:
 class Recipe:
     """All that decides a storm but the basin and the duration.
 
-    ``pmp`` replaces the return period, and ``event`` puts either in words.
+    ``pmp`` replaces the return period, and ``event`` puts either in words. An ``own`` pattern
+    replaces the named one.
     """
 
     store: Store
@@ -122,6 +134,7 @@ class Recipe:
     year: YearRule
     quartile: int | None
     probability: float
+    own: OwnPattern | None = None
     _intervals: dict[int, Array] = field(default_factory=dict)
 
     def point_depths(self, cells: Cells, duration: Duration) -> Array:
@@ -144,6 +157,8 @@ class Recipe:
         return np.average(curves, axis=1, weights=basin.share[inside])
 
     def _shares(self, basin: Footprint, cells: Cells, edges: Array, depth_mm: float) -> Array:
+        if self.own:
+            return self.own.shares(edges)
         if self.pattern not in patterns.FROM_RECORD or self.record is None:
             curve = partial(self._curve, basin, cells, float(edges[-1]))
             return patterns.shares(self.pattern, edges, self.peak, curve, depth_mm)
@@ -194,6 +209,11 @@ class Recipe:
         cautions = worst_first(self._cautions(storm, basin, cells, duration))
         return replace(storm, cautions=cautions, origin=self._origin(basin, cells, duration))
 
+    def even_storm(self, name: str, basin: Footprint, cells: Cells, duration: Duration) -> Storm:
+        """Return the same storm in one block, as the rational method takes it."""
+        even = replace(self, pattern="rectangular", own=None, step_min=math.ceil(minutes(duration)))
+        return even.storm(name, basin, cells, duration)
+
     def _origin(self, basin: Footprint, cells: Cells, duration: Duration) -> dict[str, Any]:
         peaked = self.pattern not in ("rectangular", *patterns.FROM_RECORD)
         shape = tr("{pattern}, peak at {peak:g}", pattern=self.pattern, peak=self.peak)
@@ -208,7 +228,7 @@ class Recipe:
             "change_factor": self.rain.change_factor,
             "local_share": round(basin.mean(self.rain.local_share(cells, duration)), 2),
             "return_period_yr": self.return_period_yr,
-            "pattern": shape if peaked else self.pattern,
+            "pattern": self.own.name if self.own else shape if peaked else self.pattern,
             **self.store.provenance(),
             "citation": self.store.citation(),
         }
@@ -236,7 +256,9 @@ class Recipe:
                 share=rain.daily.fixed_hour_factor - 1,
             )
             yield Caution("daily_reading", WARNING, text)
-        if self.pattern in patterns.FROM_CURVE and len(storm.steps_mm) > 1:
+        if self.own:
+            yield from self.own.cautions(storm.duration_min)
+        elif self.pattern in patterns.FROM_CURVE and len(storm.steps_mm) > 1:
             yield from self._peak_cautions(storm, basin, cells, assessment.whole, event)
 
     def _peak_cautions(

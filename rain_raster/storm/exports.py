@@ -13,9 +13,8 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from textwrap import wrap
-from typing import Any
 
-from ..cautions import SEPARATOR, joined
+from ..cautions import SEPARATOR
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..i18n import tr
@@ -26,6 +25,7 @@ from ..writing.rows import Rows
 from ..writing.staging import write_text
 from . import dss
 from .design import Storm
+from .tables import hyetographs
 
 FORMATS = (".csv", ".inp", ".dat", ".dss", ".txt")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -42,10 +42,14 @@ def _model_id(name: str) -> str:
 
 def model_ids(storms: Sequence[Storm]) -> list[str]:
     """Return the basins' names as distinct ASCII words, which no model can misread."""
-    words = distinct([_model_id(storm.name) for storm in storms])
-    if changed := [f"{s.name} → {word}" for s, word in zip(storms, words) if s.name != word]:
+    names = list(dict.fromkeys(storm.name for storm in storms))
+    words = dict(zip(names, distinct([_model_id(name) for name in names])))
+    if changed := [f"{name} → {word}" for name, word in words.items() if name != word]:
         note(tr("Names in the model's file: {names}.", names=some(changed, 20)))
-    return words
+    return [
+        words[storm.name] + f"_{storm.variant.replace('.', 'p')}" * bool(storm.variant)
+        for storm in storms
+    ]
 
 
 def _clock(minutes: float) -> str:
@@ -55,47 +59,6 @@ def _clock(minutes: float) -> str:
 def _stamps(storm: Storm, start: datetime.datetime, *, at_end: bool) -> list[datetime.datetime]:
     step = datetime.timedelta(minutes=storm.step_min)
     return [start + (index + at_end) * step for index in range(len(storm.steps_mm))]
-
-
-def _filed(storm: Storm) -> dict[str, Any]:
-    """Return the columns that say where a storm came from."""
-    return {key: value for key, value in storm.origin.items() if key != "citation"}
-
-
-def summary(storms: Sequence[Storm]) -> Rows:
-    """Return a row a basin, with each factor of its depth."""
-    own = ("edges_min", "steps_mm", "cautions", "origin")
-    return Rows.of(
-        [
-            {
-                **{key: value for key, value in vars(storm).items() if key not in own},
-                "peak_mm_h": float(storm.intensity_mm_h.max()),
-                **_filed(storm),
-                "cautions": joined(storm.cautions),
-            }
-            for storm in storms
-        ]
-    )
-
-
-def hyetographs(storms: Sequence[Storm], unit: str) -> Rows:
-    """Return every basin's steps in one table. Its cautions stand in its first row."""
-    rows: list[list[Any]] = [
-        [
-            *row,
-            storm.name,
-            storm.duration_min,
-            *_filed(storm).values(),
-            "" if index else joined(storm.cautions),
-        ]
-        for storm in storms
-        for index, row in enumerate(storm.hyetograph().values)
-    ]
-    added = ["basin", "duration_min", *_filed(storms[0]), "cautions"]
-    if unit == "in":
-        added += ["depth_in", "intensity_in_h"]
-        rows = [[*row, row[2] / UNITS[unit], row[3] / UNITS[unit]] for row in rows]
-    return Rows([*storms[0].hyetograph().columns, *added], list(rows))
 
 
 def _ascii(text: str) -> str:
@@ -153,7 +116,7 @@ def swmm_rain_file(
 
 
 def hms_table(storms: Sequence[Storm], start: datetime.datetime, unit: str = "mm") -> Rows:
-    """Return incremental depths to paste into an HEC-HMS precipitation gage, a column a basin."""
+    """Return incremental depths to paste into an HEC-HMS precipitation gage, a column a storm."""
     longest = max(storms, key=lambda storm: len(storm.steps_mm))
     factor, digits = UNITS[unit], 4 if unit == "mm" else 6
     rows = [
@@ -163,7 +126,7 @@ def hms_table(storms: Sequence[Storm], start: datetime.datetime, unit: str = "mm
         ]
         for index, time in enumerate(_stamps(longest, start, at_end=True))
     ]
-    return Rows([tr("End of step"), *(f"{storm.name} ({unit})" for storm in storms)], list(rows))
+    return Rows([tr("End of step"), *(f"{storm.label} ({unit})" for storm in storms)], list(rows))
 
 
 def _with_notes(table: Rows, storms: Sequence[Storm]) -> Rows:

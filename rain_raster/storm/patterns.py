@@ -24,17 +24,6 @@ PATTERNS = (*FROM_CURVE, "triangular", "rectangular", *FROM_RECORD)
 _USUAL_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60)
 
 
-def kirpich_min(length_km: float, drop_m: float) -> float:
-    """Return the time of concentration of a channel with this length and drop.
-
-    Kirpich: (0.871·L³/H)^0.385 hours, with L in km and H in m, as the Tarija study gives it.
-
-    >>> round(kirpich_min(10, 100))
-    138
-    """
-    return float(60 * (0.871 * length_km**3 / drop_m) ** 0.385)
-
-
 def usual_step(duration_min: float) -> int:
     """Return a round step that cuts a storm into twelve parts or more."""
     return max((step for step in _USUAL_STEPS_MIN if 12 * step <= duration_min), default=1)

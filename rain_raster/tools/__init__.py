@@ -7,7 +7,7 @@ descriptions, so whatever one front end can do, the other can. Importing them lo
 from __future__ import annotations
 
 from ..i18n import tr
-from . import build, kriging, rasters, records, risk, storm
+from . import basin, build, kriging, rasters, records, risk, storm
 from .spec import Tool
 
 
@@ -23,5 +23,5 @@ def group_title(group: str) -> str:
 
 def all_tools() -> list[Tool]:
     """Return every tool, described in the current language."""
-    modules = (records, build, kriging, rasters, storm, risk)
+    modules = (records, build, kriging, rasters, basin, storm, risk)
     return [tool for module in modules for tool in module.tools()]

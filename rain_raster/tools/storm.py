@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime
+from dataclasses import replace
+from pathlib import Path
 
 from .. import defaults
 from ..errors import RainRasterError
@@ -11,6 +13,7 @@ from ..units import minutes, parse_duration
 from . import common
 from .spec import Kind, Option, Outcome, Tool, Values, given
 
+_MOST_LINES = 24
 _PATTERNS = (
     "instantaneous",
     "instantaneous-rescaled",
@@ -50,6 +53,11 @@ def _storm(values: Values) -> Outcome:
             "record",
             "quartile",
             "probability",
+            "dem",
+            "concentration",
+            "pattern_table",
+            "pattern_column",
+            "runoff",
         ),
         **given(
             values,
@@ -57,6 +65,7 @@ def _storm(values: Values) -> Outcome:
             drop_m="drop",
             return_period_yr="return_period",
             life_yr="life",
+            capacity_m3_s="capacity",
         ),
         step_min=minutes(parse_duration(values["step"])) if values.get("step") else None,
         **common.model(values),
@@ -66,7 +75,14 @@ def _storm(values: Values) -> Outcome:
     sheet = [storms.save_sheet(values["report"])] if values.get("report") else []
     files = [storms.save(values["out"], start=start, **given(values, unit="out_unit")), *sheet]
     files += [storms.summary().save(values["summary"])] if values.get("summary") else []
-    return Outcome(files, lines=[storm.describe() for storm in list(storms)[:10]])
+    if values.get("flows"):
+        storms.flows(values["flows"])
+        files.append(Path(values["flows"]))
+    shown = list(storms)[:_MOST_LINES]
+    lines = [
+        [storm.describe(), *([storm.flow.describe()] if storm.flow else [])] for storm in shown
+    ]
+    return Outcome(files, lines=[". ".join(each) for each in lines])
 
 
 def _reduction(values: Values) -> Outcome:
@@ -81,24 +97,66 @@ def _reduction(values: Values) -> Outcome:
 
 
 def _storm_options() -> list[Option]:
-    kirpich = tr("For Kirpich's formula, instead of a duration: a number, or the name of a field.")
+    channel = tr("For the time of concentration: a number, or the name of a field.")
+    durations = tr(
+        "Minutes, a form like 3h, 'day' for the daily reading, or tc. If left out, tc: each "
+        "basin's time of concentration."
+    )
     formats = tr(".csv; .inp or .dat for SWMM; for HEC-HMS, .txt to paste or, with hecdss, .dss.")
     return [
         common.atlas_option(),
         Option("basin", Kind.LAYER, tr("Basins"), required=True),
+        Option("duration", Kind.DURATION, tr("Durations"), durations, many=True),
+        Option(
+            "return_period",
+            Kind.NUMBER,
+            tr("Return periods (years)"),
+            tr("2 to 100 if left out."),
+            many=True,
+        ),
+        Option(
+            "concentration",
+            Kind.CHOICE,
+            tr("Time of concentration"),
+            default=defaults.CONCENTRATION,
+            choices=("kirpich", "temez"),
+        ),
+        Option(
+            "dem",
+            Kind.RASTER,
+            tr("Elevation model (m)"),
+            tr("Measures the channels of drawn basins. The basin tool's have theirs."),
+        ),
+        Option(
+            "runoff",
+            Kind.TEXT,
+            tr("Runoff coefficient"),
+            tr("For the rational peak flow: a number from 0 to 1, or the name of a field."),
+        ),
+        Option(
+            "capacity",
+            Kind.TEXT,
+            tr("Capacity (m³/s)"),
+            tr("A number, or the name of a field. Adds the return period at which it is exceeded."),
+        ),
         Option(
             "name_field",
             Kind.COLUMN,
             tr("Field of the basins' names"),
             tr("Guessed if left out."),
             parent="basin",
+            advanced=True,
         ),
-        common.duration_option(required=False),
-        Option("length", Kind.TEXT, tr("Channel length (km)"), kirpich),
-        Option("drop", Kind.TEXT, tr("Channel drop (m)"), kirpich),
-        common.period_option(),
-        *common.risk_options(),
-        Option("pmp", Kind.CHOICE, tr("The PMP instead"), choices=("hershfield", "synthetic")),
+        Option("length", Kind.TEXT, tr("Channel length (km)"), channel, advanced=True),
+        Option("drop", Kind.TEXT, tr("Channel drop (m)"), channel, advanced=True),
+        *(replace(option, advanced=True) for option in common.risk_options()),
+        Option(
+            "pmp",
+            Kind.CHOICE,
+            tr("The PMP instead"),
+            choices=("hershfield", "synthetic"),
+            advanced=True,
+        ),
         Option(
             "step",
             Kind.DURATION,
@@ -114,12 +172,22 @@ def _storm_options() -> list[Option]:
             choices=_PATTERNS,
         ),
         Option(
+            "pattern_table",
+            Kind.FILE,
+            tr("Or your own pattern"),
+            tr("A table of times, and of shares of the depth: cumulative, or of each block."),
+        ),
+        Option(
+            "pattern_column", Kind.TEXT, tr("Its column, if it has several curves"), advanced=True
+        ),
+        Option(
             "peak",
             Kind.NUMBER,
             tr("Share of the storm before its peak"),
             default=defaults.PEAK,
             low=0,
             high=1,
+            advanced=True,
         ),
         Option(
             "reduction",
@@ -183,6 +251,12 @@ def _storm_options() -> list[Option]:
         ),
         Option("summary", Kind.OUT_FILE, tr("Table of the basins' depths"), formats=("csv",)),
         Option("report", Kind.OUT_FILE, tr("Calculation sheet"), formats=("html",)),
+        Option(
+            "flows",
+            Kind.OUT_FILE,
+            tr("Peak flows at the outlets"),
+            formats=("gpkg", "csv", "geojson", "shp"),
+        ),
     ]
 
 
@@ -230,7 +304,8 @@ def tools() -> list[Tool]:
             tr("Design storm for basins"),
             tr(
                 "Averages the design depth over each basin, reduces it for area, spreads it in "
-                "time, and writes it for SWMM or HEC-HMS."
+                "time, and writes it for SWMM or HEC-HMS. With a runoff coefficient, it also gives "
+                "the rational peak flow."
             ),
             _storm_options(),
             _storm,

@@ -2,13 +2,16 @@
 
 import configparser
 import json
+import re
 import zipfile
 
 import numpy as np
+import pyswmm
 import pytest
 from make_zip import FOLDER, make_zip
 from run_qgis import call, qgis_is_installed, run_in_qgis
 from support import ROOT, band, read_csv, require
+from swmm_model import model_with
 from tool_cases import cases, command_line
 
 import rain_raster as rr
@@ -76,6 +79,15 @@ def test_the_library_opens_and_rebuilds_the_plugins_atlas(work, tmp_path):
     np.testing.assert_allclose(
         band(again.folder / "sd.tif"), band(theirs.folder / "sd.tif"), rtol=3e-7
     )
+
+
+def test_the_quick_starts_storm_runs_in_swmm(work, tmp_path):
+    rain = (work[0] / "quick_start.inp").read_text(encoding="ascii")
+    depth_mm = float(re.search(r"= ([\d.]+) mm", rain)[1])
+    with pyswmm.Simulation(model_with(tmp_path, rain, ["Basin_1"])) as simulation:
+        flows = [pyswmm.Subcatchments(simulation)["s0"].runoff for _ in simulation]
+        fallen = pyswmm.Subcatchments(simulation)["s0"].statistics["precipitation"]
+    assert fallen == pytest.approx(depth_mm, abs=0.06) and max(flows) > 0
 
 
 def test_qgis_process(work):

@@ -15,6 +15,7 @@ from exactextract import exact_extract
 from hecdss import HecDss, RegularTimeSeries
 from scipy.integrate import quad
 from support import SAMPLE, heard, network, read_csv
+from swmm_model import model_with
 
 import rain_raster as rr
 from rain_raster.idf.basefile import read_curves
@@ -204,21 +205,6 @@ def named(demo, request):
     )
 
 
-MODEL = """[OPTIONS]
-FLOW_UNITS CMS
-START_DATE 01/01/2000
-START_TIME 00:00
-END_DATE 01/02/2000
-END_TIME 06:00
-WET_STEP 0:01:00
-DRY_STEP 0:01:00
-ROUTING_STEP 30
-REPORT_STEP 0:01:00
-[OUTFALLS]
-out 0 FREE
-"""
-
-
 @pytest.mark.parametrize(
     ("ending", "unit", "flows"),
     [("inp", "mm", "CMS"), ("inp", "in", "CFS"), ("dat", "mm", "CFS"), ("dat", "in", "CMS")],
@@ -232,16 +218,7 @@ def test_swmm_runs_the_export(named, tmp_path, ending, unit, flows):
         names = list(dict.fromkeys(re.findall(r"(?m)^(\w+) 2000", text)))
         line = text.splitlines()[1][2:].replace("rain.dat", str(tmp_path / "rain.dat"))
         text = "[RAINGAGES]\n" + "".join(line.replace(names[0], name) + "\n" for name in names)
-    for section, row in (
-        ("SUBCATCHMENTS", "{name} out 10 50 300 1 0"),
-        ("SUBAREAS", "0.01 0.1 1 1 25 OUTLET"),
-        ("INFILTRATION", "3 0.5 4 7 0"),
-    ):
-        text += f"\n[{section}]\n" + "".join(
-            f"s{k} {row.format(name=name)}\n" for k, name in enumerate(names)
-        )
-    (tmp_path / "model.inp").write_text(MODEL.replace("CMS", flows) + text)
-    with pyswmm.Simulation(str(tmp_path / "model.inp")) as simulation:
+    with pyswmm.Simulation(model_with(tmp_path, text, names, flows)) as simulation:
         basins = [pyswmm.Subcatchments(simulation)[f"s{k}"] for k in range(len(named))]
         simulation.step_advance(60)
         rain = np.array([[basin.rainfall for basin in basins] for _ in simulation])
@@ -311,7 +288,7 @@ def test_what_is_no_dss_file_is_left_alone(demo, tmp_path):
 
 def test_tables_in_inches(named, tmp_path):
     rows = read_csv(named.save(tmp_path / "s.csv", unit="in"))
-    assert list(rows[0])[-2:] == ["depth_in", "intensity_in_h"]
+    assert list(rows[0])[-3:-1] == ["depth_in", "intensity_in_h"]
     assert float(rows[0]["depth_in"]) * 25.4 == pytest.approx(float(rows[0]["depth_mm"]))
     table = pandas.read_csv(named.save(tmp_path / "s.txt", unit="in"), sep="\t")
     assert table["'=SUM(A1) (in)"].sum() * 25.4 == pytest.approx(named[1].depth_mm, abs=0.01)

@@ -18,7 +18,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from qgis.PyQt.QtGui import QDropEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QScrollArea
+from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QLabel, QMessageBox, QScrollArea
 from qgis.utils import iface, plugins
 
 PLUGIN = "rain_raster_qgis"
@@ -131,3 +131,9 @@ def lock_as_windows_does(monkeypatch):
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", refusing)
+
+
+def save_as(monkeypatch, path, answer=QMessageBox.StandardButton.Yes):
+    """Type a name, and leave the first filter chosen."""
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (str(path), a[3].split(";;")[0]))
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: answer)

@@ -97,7 +97,7 @@ def first_time(plugin):
     settle(dock)
     show(iface.mainWindow(), "8 atlas")
     dock.tabs.setCurrentIndex(2)
-    press(dock.basin.draw)
+    press(dock.basin.source.draw)
     lon, lat = PLAN["place"]
     for side in (0.1, -0.1):
         for corner in ((lon, lat), (lon + side, lat), (lon, lat + side)):

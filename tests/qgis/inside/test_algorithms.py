@@ -136,6 +136,7 @@ def test_such_a_list_in_batch_mode_has_each_choice_once():
 
     QTimer.singleShot(300, tick)
     press(wrapper.wrappedWidget().findChild(QToolButton))
+    wait(lambda: seen, 5)
     assert seen == ["Hershfield", "Synthetic factor"]
     assert wrapper.parameterValue() == ["hershfield", "synthetic"]
     form.close()

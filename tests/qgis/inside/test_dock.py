@@ -14,6 +14,7 @@ from driving import (
     pick,
     picture,
     press,
+    save_as,
     settle,
     type_in,
     wait,
@@ -32,12 +33,6 @@ from test_algorithms import CASES
 @pytest.fixture
 def dock():
     return open_sample()
-
-
-def save_as(monkeypatch, path, answer=QMessageBox.StandardButton.Yes):
-    """Type a name, and leave the first filter chosen."""
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (str(path), a[3].split(";;")[0]))
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: answer)
 
 
 def test_stock_qgis_lacks_the_packages():
@@ -86,7 +81,7 @@ def test_a_typed_ending_counts_and_a_file_is_not_replaced_unasked(
     (basins,) = QgsProject.instance().mapLayersByName("basins")
     iface.setActiveLayer(basins)
     basins.selectByExpression("name = 'Llanura'")
-    press(dock.basin.selected)
+    press(dock.basin.source.selected)
     save_as(monkeypatch, tmp_path / typed)
     press(dock.basin.export)
     assert "[TIMESERIES]" in (tmp_path / "storm.inp").read_text(encoding="utf-8")
@@ -198,7 +193,7 @@ def test_picking_draws_maps_that_last_under_the_users_layers(dock):
 def test_a_drawn_basin_gives_its_storm_at_once(dock, monkeypatch, tmp_path):
     panel = dock.basin
     dock.tabs.setCurrentWidget(panel.parent().parent())
-    press(panel.draw)
+    press(panel.source.draw)
     for corner in (
         (-65.1, -26.8),
         (-64.95, -26.95),
@@ -232,7 +227,7 @@ def test_a_drawn_basin_gives_its_storm_at_once(dock, monkeypatch, tmp_path):
 def test_a_selected_basin_gives_its_storm(dock):
     layer = iface.addVectorLayer(str(SAMPLE / "basins.geojson"), "basins", "ogr")
     layer.selectByExpression("name = 'Llanura'")
-    press(dock.basin.selected)
+    press(dock.basin.source.selected)
     meter = QgsDistanceArea()
     meter.setSourceCrs(layer.crs(), QgsProject.instance().transformContext())
     meter.setEllipsoid("WGS84")

@@ -1,0 +1,205 @@
+"""Basins from an elevation model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..atlas.store import protect
+from ..basin.delineation import Basin, basin_above, basin_within
+from ..basin.layer import PATH, layer_of
+from ..basin.outlets import NoBasin, snap
+from ..basin.terrain import Terrain, terrain_of
+from ..cautions import announce_of
+from ..errors import RainRasterError
+from ..files import PathLike
+from ..gis.backend import Geometry, Layer
+from ..gis.crs import LONLAT, transform_line
+from ..gis.layers import write_layer
+from ..gis.shapes import located_layer, parts, vertices
+from ..i18n import tr
+from ..limits import MAX_OUTLETS
+from ..messages import advance, some, stage, warn
+from ..reading.attributes import feature_names
+from ..reading.options import ReadOptions
+from ..reading.tables import read_features
+from ..units import check_choice, check_range
+from ..writing.names import distinct, safe_name
+from ..writing.overwriting import keeping_inputs
+from ..writing.rows import Rows
+from ..writing.staging import staged_file
+
+_LONGEST_SNAP_M = 5000
+
+
+def _check_output(path: PathLike) -> None:
+    ending = Path(path).suffix.lower() or Path(path).name
+    check_choice(tr("The file's ending"), ending, (".gpkg", ".geojson", ".shp"))
+    protect(Path(path).parent, [Path(path).name])
+
+
+def _only(layer: Layer, columns: Sequence[str]) -> Layer:
+    kept = [layer.columns.index(name) for name in columns]
+    return replace(layer, columns=list(columns), rows=[[r[i] for i in kept] for r in layer.rows])
+
+
+class Basins:
+    """A sequence of `Basin`, which `design_storms` takes as it does their saved layer."""
+
+    def __init__(self, basins: list[Basin], layer: Layer) -> None:
+        self._basins, self._layer = basins, layer
+
+    def __len__(self) -> int:
+        return len(self._basins)
+
+    def __getitem__(self, index: int) -> Basin:
+        return self._basins[index]
+
+    def __iter__(self) -> Iterator[Basin]:
+        return iter(self._basins)
+
+    def table(self) -> Rows:
+        """Return a row a basin: its figures, and then the fields that it was given with."""
+        return Rows(self._layer.columns, list(self._layer.rows))
+
+    def save(self, path: PathLike) -> list[Path]:
+        """Write the outlines, and beside them ``NAME_flow_paths`` and ``NAME_outlets``."""
+        _check_output(path)
+        out, layer = Path(path), self._layer
+        if out.suffix.lower() == ".shp":  # whose texts are too short for a line
+            layer = _only(layer, [name for name in layer.columns if name != PATH])
+        lines: list[Geometry | None] = [basin.flow_path for basin in self]
+        points: list[Geometry | None] = [{"type": "Point", "coordinates": b.outlet} for b in self]
+        layers = {
+            "": layer,
+            "_flow_paths": replace(_only(layer, ("name", "length_km", "drop_m")), geometries=lines),
+            "_outlets": replace(_only(layer, ("name", "area_km2", "moved_m")), geometries=points),
+        }
+        with staged_file(out) as scratch:
+            for more, each in layers.items():
+                file = scratch.with_stem(out.stem + more)
+                write_layer(file, replace(each, name=safe_name(file.stem)))
+        return [out.with_stem(out.stem + more) for more in layers]
+
+
+def basin_layer(source: Any) -> Layer:
+    """Return `Basins`, or any layer of polygons, as a layer."""
+    return source._layer if isinstance(source, Basins) else located_layer(source)
+
+
+def _place(geometry: Geometry | None, crs: str) -> tuple[float, float]:
+    """Return an outlet's point, or the middle of the line that a culvert is drawn as."""
+    points = [point[:2] for point in parts(geometry, "Point")]
+    points += [vertices(line)[[0, -1]].mean(axis=0) for line in parts(geometry, "LineString")]
+    if len(points) != 1:
+        raise NoBasin(tr("not one point or one line"))
+    lon, lat = transform_line(np.array(points, float), crs, LONLAT)[0].tolist()
+    return lon, lat
+
+
+def _given(at: Any, outlets: Any, basins: Any, read: ReadOptions | None) -> Layer:
+    if sum(each is not None for each in (at, outlets, basins)) != 1:
+        raise RainRasterError(tr("Give one of: --at; --outlets; or --basin."))
+    if at is not None:
+        lon = check_range(tr("The longitude"), at[0], -360, 360)
+        lat = check_range(tr("The latitude"), at[1], -90, 90)
+        point = {"type": "Point", "coordinates": [lon, lat]}
+        return Layer("", LONLAT, ["name"], [[tr("Basin")]], [point])
+    layer = basin_layer(basins) if outlets is None else read_features(outlets, read)
+    if len(layer.geometries) > MAX_OUTLETS:
+        raise RainRasterError(
+            tr(
+                "{name} has {count:,} features, past the limit of {limit:,}. Select fewer.",
+                name=layer.name,
+                count=len(layer.geometries),
+                limit=MAX_OUTLETS,
+            )
+        )
+    return layer
+
+
+def _report(found: list[Basin], failed: list[str], terrain: Terrain) -> None:
+    if not found:
+        raise RainRasterError(
+            tr(
+                "There is no basin for: {basins}. Check the places against {dem}; the longitude "
+                "comes first.",
+                basins=some(failed, 4),
+                dem=terrain.name,
+            )
+        )
+    if failed:
+        warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
+    announce_of({basin.name: basin.cautions for basin in found})
+    alike: dict[tuple[float, float], list[str]] = {}
+    for basin in found:
+        alike.setdefault(basin.outlet, []).append(basin.name)
+    if twins := [" = ".join(names) for names in alike.values() if len(names) > 1]:
+        warn(
+            tr(
+                "Some outlets have come to one cell, and have one basin: {names}.",
+                names=some(twins),
+            )
+        )
+
+
+@keeping_inputs()
+def delineate_basins(
+    dem: PathLike,
+    out: PathLike | None = None,
+    *,
+    at: Sequence[float] | None = None,
+    outlets: Any = None,
+    basins: Any = None,
+    cuts: Any = None,
+    snap_m: float | None = None,
+    name_field: str | None = None,
+    read: ReadOptions | None = None,
+) -> Basins:
+    """Return the basins of some outlets, with their longest flow paths and times of concentration.
+
+    The last elevation model stays in memory, so that a later call with it is quick.
+
+    Parameters
+    ----------
+    at, outlets, basins
+        One outlet's longitude and latitude; or a layer or table of outlets; or polygons that are
+        already drawn. An outlet that is a line, as a culvert may be, is also cut through.
+    cuts
+        Lines across embankments, each from the stream's bed on one side to that on the other.
+    snap_m
+        How far an outlet may move to the largest stream. If left out, that is 150 m, but an outlet
+        of a layer that already lies on a stream stays on it.
+    """
+    if out is not None:
+        _check_output(out)
+    if snap_m is not None:
+        check_range(tr("The snapping distance in m"), snap_m, 0, _LONGEST_SNAP_M)
+    given = _given(at, outlets, basins, read)
+    names, crs = distinct(feature_names(given, name_field)), str(given.crs)
+    lines = [] if cuts is None else [located_layer(cuts)]
+    if basins is None and any(any(parts(shape, "LineString")) for shape in given.geometries):
+        lines.append(given)
+    with stage(0.0, 0.8):
+        terrain = terrain_of(dem, lines)
+    found, failed = dict[int, Basin](), []
+    for row, (name, shape) in enumerate(zip(names, given.geometries)):
+        advance(0.8 + 0.2 * row / len(names))
+        try:
+            if basins is not None:
+                found[row] = basin_within(terrain, name, shape, crs)
+            else:
+                outlet = snap(terrain, *_place(shape, crs), snap_m, surveyed=at is None)
+                found[row] = basin_above(terrain, name, outlet)
+        except NoBasin as reason:
+            failed.append(f"{name} ({reason})")
+    every = list(found.values())
+    _report(every, failed, terrain)
+    result = Basins(every, layer_of(every, terrain.name, given, list(found)))
+    if out is not None:
+        result.save(out)
+    return result

@@ -1,0 +1,113 @@
+"""The time of concentration of a basin, from its longest flow path."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..cautions import NOTE, Caution
+from ..i18n import tr
+
+FORMULAS = {"kirpich": "Kirpich", "temez": "Témez"}
+_KIRPICH_KM2, _KIRPICH_SLOPES = (0.005, 0.45), (0.03, 0.10)
+_TEMEZ_KM2, _TEMEZ_MIN = (1.0, 3000.0), (15.0, 1440.0)
+
+
+def kirpich_min(length_km: float, drop_m: float) -> float:
+    """Return (0.871·L³/H)^0.385 hours, in minutes, as the Tarija study gives Kirpich (1940).
+
+    >>> round(kirpich_min(10, 100))
+    138
+    """
+    return float(60 * (0.871 * length_km**3 / drop_m) ** 0.385)
+
+
+def temez_min(length_km: float, drop_m: float) -> float:
+    """Return 0.3·(L/J^0.25)^0.76 hours, in minutes, where J is the slope (Témez 1978).
+
+    >>> round(temez_min(10, 100))
+    248
+    """
+    return float(60 * 0.3 * (length_km / (drop_m / length_km / 1000) ** 0.25) ** 0.76)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A basin's longest flow path."""
+
+    length_km: float
+    drop_m: float
+
+    @property
+    def slope(self) -> float:
+        """The drop over the length."""
+        return self.drop_m / self.length_km / 1000
+
+    def minutes(self, formula: str) -> float:
+        """Return the time of concentration by one of `FORMULAS`."""
+        return (kirpich_min if formula == "kirpich" else temez_min)(self.length_km, self.drop_m)
+
+    def in_range(self, formula: str, area_km2: float) -> bool:
+        """Tell whether a basin is like those that a formula was made for."""
+        if formula == "kirpich":
+            checks = ((area_km2, _KIRPICH_KM2), (self.slope, _KIRPICH_SLOPES))
+        else:
+            checks = ((area_km2, _TEMEZ_KM2), (self.minutes(formula), _TEMEZ_MIN))
+        return all(low <= value <= high for value, (low, high) in checks)
+
+    def validity(self, formula: str, area_km2: float) -> str:
+        """Say what a formula's range is, and whether a basin lies in it."""
+        limits = (
+            tr(
+                "{low:g} to {high:g} km², slopes of {flat:.0%} to {steep:.0%}",
+                low=_KIRPICH_KM2[0],
+                high=_KIRPICH_KM2[1],
+                flat=_KIRPICH_SLOPES[0],
+                steep=_KIRPICH_SLOPES[1],
+            )
+            if formula == "kirpich"
+            else tr(
+                "{low:g} to {high:g} km², {short:g} min to {long:g} h",
+                low=_TEMEZ_KM2[0],
+                high=_TEMEZ_KM2[1],
+                short=_TEMEZ_MIN[0],
+                long=_TEMEZ_MIN[1] / 60,
+            )
+        )
+        if self.in_range(formula, area_km2):
+            return tr("within its range: {limits}", limits=limits)
+        return tr("outside its range: {limits}", limits=limits)
+
+    def sum(self, formula: str) -> str:
+        """Spell a formula with the channel's figures."""
+        if formula == "kirpich":
+            return f"(0.871 × {self.length_km:g}³ / {self.drop_m:g})^0.385 h"
+        return f"0.3 × ({self.length_km:g} / {self.slope:.4g}^0.25)^0.76 h"
+
+    def describe(self, area_km2: float) -> list[str]:
+        """Return a line on the channel, and one for each formula."""
+        first = tr(
+            "Longest flow path {length:.3g} km, drop {drop:.1f} m, slope {slope:.2%}.",
+            length=self.length_km,
+            drop=self.drop_m,
+            slope=self.slope,
+        )
+        return [first] + [
+            f"{name}: {self.minutes(code):.0f} min, {self.validity(code, area_km2)}."
+            for code, name in FORMULAS.items()
+        ]
+
+    def cautions(self, formula: str, area_km2: float) -> list[Caution]:
+        """Return what to know of the formula that is used."""
+        if self.in_range(formula, area_km2):
+            return []
+        (other,) = set(FORMULAS) - {formula}
+        text = tr(
+            "The time of concentration is by {used}, {validity}. {other} gives {time:.0f} min "
+            "(--concentration {code}).",
+            used=FORMULAS[formula],
+            validity=self.validity(formula, area_km2),
+            other=FORMULAS[other],
+            time=self.minutes(other),
+            code=other,
+        )
+        return [Caution("concentration", NOTE, text)]

@@ -1,0 +1,116 @@
+"""Basins as a layer, and what a storm reads back from one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..cautions import DANGER, SEPARATOR, Caution, joined
+from ..gis import fields
+from ..gis.backend import Layer
+from ..gis.crs import LONLAT
+from ..i18n import tr
+from ..messages import note, some
+from ..writing.names import distinct
+from .concentration import FORMULAS
+from .delineation import NOT_WHOLE, Basin
+
+LENGTH, DROP, PATH = "length_km", "drop_m", "flow_path"
+_PATH_POINTS = 150
+
+
+def _sketch(basin: Basin) -> str:
+    """Return the flow path as a short WKT, which travels with the outline wherever that goes."""
+    points = np.array(basin.flow_path["coordinates"])
+    kept = np.unique(np.linspace(0, len(points) - 1, _PATH_POINTS).round().astype(int))
+    return "LINESTRING ({})".format(", ".join(f"{x:.6f} {y:.6f}" for x, y in points[kept]))
+
+
+def record_of(basin: Basin, dem: str) -> dict[str, Any]:
+    """Return a basin's fields. Those that a storm reads have names that a shapefile keeps."""
+    channel, area = basin.channel, basin.area_km2
+    return {
+        "name": basin.name,
+        "area_km2": float(f"{area:.6g}"),
+        LENGTH: channel.length_km,
+        DROP: channel.drop_m,
+        "slope": float(f"{channel.slope:.4g}"),
+        **{f"{code}_min": round(channel.minutes(code), 1) for code in FORMULAS},
+        **{f"{code}_range": channel.validity(code, area) for code in FORMULAS},
+        "whole": basin.whole,
+        "outlet_lon": basin.outlet[0],
+        "outlet_lat": basin.outlet[1],
+        "moved_m": basin.moved_m,
+        "head_m": basin.head_m,
+        "outlet_m": basin.outlet_m,
+        "cautions": joined(basin.cautions),
+        "kinds": " ".join(f"{caution.kind}:{caution.severity}" for caution in basin.cautions),
+        "dem": dem,
+        PATH: _sketch(basin),
+    }
+
+
+def layer_of(basins: Sequence[Basin], dem: str, given: Layer, rows: Sequence[int]) -> Layer:
+    """Return the outlines with their figures, and then the fields of the ``given`` features."""
+    records = [record_of(basin, dem) for basin in basins]
+    again = {"kinds", "whole"} <= set(given.columns)  # our own fields are replaced
+
+    def is_kept(index: int, column: str) -> bool:
+        if column.casefold() == "name":
+            return any(str(given.rows[row][index]) != b.name for row, b in zip(rows, basins))
+        return not (again and column in records[0])
+
+    kept = [index for index, column in enumerate(given.columns) if is_kept(index, column)]
+    columns = distinct([*records[0], *(given.columns[index] for index in kept)])
+    names = dict(zip((given.columns[index] for index in kept), columns[len(records[0]) :]))
+    if changed := [f"{old} → {new}" for old, new in names.items() if old != new]:
+        note(tr("Fields renamed, since the basins have their own: {fields}.", fields=some(changed)))
+    kinds = {new: given.kinds[old] for old, new in names.items() if old in given.kinds}
+    return Layer(
+        tr("Basins"),
+        LONLAT,
+        columns,
+        [[*own.values(), *(given.rows[row][i] for i in kept)] for own, row in zip(records, rows)],
+        [basin.outline for basin in basins],
+        {**kinds, "whole": fields.FLAG},
+    )
+
+
+class Survey(NamedTuple):
+    """What an elevation model said of a basin. ``path`` and ``outlet`` are in degrees."""
+
+    dem: str = ""
+    cautions: tuple[Caution, ...] = ()
+    path: Array | None = None
+    outlet: tuple[float, float] | None = None
+
+
+def _survey(row: dict[str, Any]) -> Survey:
+    kinds = re.findall(r"(\w+):([123])", str(row.get("kinds") or ""))
+    texts = str(row.get("cautions") or "").split(SEPARATOR)
+    cautions = [
+        Caution(kind, int(grade), text) for (kind, grade), text in zip(kinds, texts) if text
+    ]
+    broken = str(row["whole"]).lower() in ("false", "0", "f")
+    if broken and not any(caution.kind in NOT_WHOLE for caution in cautions):
+        text = tr("The basin is not whole: it reaches the elevation model's edge or a void.")
+        cautions.append(Caution("dem_edge", DANGER, text))
+    path = outlet = None
+    if found := re.fullmatch(r"LINESTRING \(([-\d., ]+)\)", str(row.get(PATH))):
+        with suppress(ValueError):
+            path = np.array(found[1].replace(",", " ").split(), float).reshape(-1, 2)
+    with suppress(KeyError, TypeError, ValueError):
+        outlet = float(row["outlet_lon"]), float(row["outlet_lat"])
+    return Survey(str(row.get("dem") or ""), tuple(cautions), path, outlet)
+
+
+def surveys_of(layer: Layer) -> list[Survey]:
+    """Return what `record_of` put into each feature of a layer, if anything."""
+    if "whole" not in layer.columns:
+        return [Survey()] * len(layer.geometries)
+    return [_survey(dict(zip(layer.columns, row))) for row in layer.rows]

@@ -1,0 +1,98 @@
+"""Moving an outlet onto its stream."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..cautions import WARNING, Caution
+from ..defaults import SNAP_M
+from ..errors import RainRasterError
+from ..gis.crs import LONLAT
+from ..gis.rasters import positions
+from ..i18n import tr
+from .terrain import Terrain
+
+_STREAM_SHARE = 0.2
+"""Of the largest stream within reach, what another must drain to count as one."""
+_LEAST_KM2, _LEAST_CELLS = 0.05, 50
+"""What a gully must drain to be told from a hillside."""
+_SURVEYED_M, _CELLS = 15.0, 1.5
+
+
+class NoBasin(RainRasterError):
+    """An outlet or a polygon has no basin. Of many, the others go on."""
+
+
+class Snap(NamedTuple):
+    """The cell that an outlet has moved to, how far, and any doubt of which stream was meant."""
+
+    cell: int
+    moved_m: float
+    cautions: list[Caution]
+
+
+def _within(terrain: Terrain, row: float, col: float, reach_m: float) -> tuple[Array, Array]:
+    """Return the cells within reach of a place, the nearest first, and their distances."""
+    grid = terrain.grid
+    down, across = terrain.cell_size_m(int(row) * grid.width)
+    rows, cols = (
+        np.arange(max(int(at - reach_m / size), 0), min(int(at + reach_m / size) + 1, count))
+        for at, size, count in ((row, down, grid.height), (col, across, grid.width))
+    )
+    distance = np.hypot((rows[:, None] + 0.5 - row) * down, (cols + 0.5 - col) * across).ravel()
+    cells = (rows[:, None] * grid.width + cols).ravel()
+    own = cells == int(row) * grid.width + int(col)
+    kept = ((distance <= reach_m) | own) & (terrain.network.rank.ravel()[cells] >= 0)
+    order = np.argsort(distance[kept], kind="stable")
+    return cells[kept][order], distance[kept][order]
+
+
+def _main_stream(km2: Array, distance: Array, cell_m: float) -> int:
+    """Return the nearest cell of the nearest large stream, or the larger one just beside it."""
+    nearest = int(np.argmax(km2 >= _STREAM_SHARE * km2.max()))
+    beside = km2[distance <= distance[nearest] + cell_m]
+    return int(np.argmax(km2 >= 0.7 * beside.max())) if beside.max() > 3 * km2[nearest] else nearest
+
+
+def snap(terrain: Terrain, lon: float, lat: float, reach_m: float | None, surveyed: bool) -> Snap:
+    """Return an outlet on the largest stream within reach, or on a nearer one of like size.
+
+    Where no reach is given, a ``surveyed`` outlet that lies on a stream keeps that, however small:
+    a road's culverts are often within reach of the river that the road follows.
+    """
+    grid, network = terrain.grid, terrain.network
+    row, col = positions(grid, np.array([lon]), np.array([lat]), LONLAT)[:, 0]
+    if not grid.holds(row, col):
+        raise NoBasin(tr("outside the elevation model"))
+    sides = terrain.cell_size_m(int(row) * grid.width)
+    cell_m, cell_km2 = max(sides), math.prod(sides) / 1e6
+    reach = max(SNAP_M, _CELLS * cell_m) if reach_m is None else reach_m
+    cells, distance = _within(terrain, row, col, reach)
+    if not len(cells):
+        raise NoBasin(tr("where the elevation model has no heights"))
+    km2 = network.count[network.rank.ravel()[cells]] * cell_km2
+    least, close = max(_LEAST_KM2, _LEAST_CELLS * cell_km2), max(_SURVEYED_M, _CELLS * cell_m)
+    near = km2[distance <= close]
+    on_stream = len(near) > 0 and near.max() >= least
+    among = near if surveyed and reach_m is None and on_stream else km2
+    chosen = _main_stream(among, distance[: len(among)], cell_m)
+    nearer = (km2 >= least) & (km2 < km2[chosen] / 2) & (distance < distance[chosen] - cell_m)
+    rivals = np.flatnonzero(nearer | (km2 > 2 * km2[chosen]))
+    cautions = []
+    if len(rivals) and km2[rivals].max() >= least:
+        rival = rivals[np.argmax(km2[rivals] >= km2[rivals].max() / 2)]
+        text = tr(
+            "The outlet is on a stream of {area:.3g} km², {moved:.0f} m from the given place. "
+            "Another, of {other:.3g} km², passes {far:.0f} m from it. If that one is meant, put "
+            "the outlet on it and give a short --snap.",
+            area=km2[chosen],
+            moved=distance[chosen],
+            other=km2[rival],
+            far=distance[rival],
+        )
+        cautions.append(Caution("other_stream", WARNING, text))
+    return Snap(int(cells[chosen]), float(distance[chosen]), cautions)

@@ -1,0 +1,128 @@
+"""A user's dimensionless pattern, such as a national standard's curve."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..cautions import WARNING, Caution
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..messages import note
+from ..reading.cells import plain
+from ..reading.options import ReadOptions
+from ..reading.table import Table
+from ..reading.tables import read_one
+from ..units import duration_label
+
+_SLACK = 0.015
+"""What the rounding of a printed table may add up to."""
+_TIME = (
+    r"\b(t|time|tiempo|tempo|dura\w+|h|hrs?|hours?|horas?|min|minut\w+|step|paso|block|bloque)\b"
+)
+_MINUTES = {r"\b(h|hrs?|hours?|horas?)\b": 60.0, r"\b(min|minut\w+)\b": 1.0}
+
+
+@dataclass(frozen=True)
+class OwnPattern:
+    """The share of the ``depth`` that has fallen by each share of the ``time``.
+
+    ``duration_min`` is the storm that the table is for, if its times have a unit.
+    """
+
+    name: str
+    time: Array
+    depth: Array
+    duration_min: float | None
+
+    def shares(self, edges: Array) -> Array:
+        """Return the share of the depth between successive edges."""
+        return np.diff(np.interp(edges / edges[-1], self.time, self.depth))
+
+    def cautions(self, duration_min: float) -> Iterator[Caution]:
+        """Yield what to know of the pattern in a storm of some duration."""
+        if self.duration_min and abs(duration_min / self.duration_min - 1) > _SLACK:
+            text = tr(
+                "The pattern {name} is that of a storm of {own}, scaled to {duration}.",
+                name=self.name,
+                own=duration_label(self.duration_min),
+                duration=duration_label(duration_min),
+            )
+            yield Caution("pattern", WARNING, text)
+
+
+def _is_whole(total: float) -> bool:
+    return min(abs(total - 1), abs(total / 100 - 1)) <= _SLACK
+
+
+def _columns(table: Table, chosen: str | None) -> tuple[int | None, int]:
+    """Return the column of the times, if there is one, and that of the depths."""
+    filled = [i for i in range(len(table.headings)) if any(table.texts(i))]
+    if len(filled) == 1:
+        return None, filled[0]
+    timed = [i for i in filled if re.search(_TIME, plain(table.headings[i]))]
+    time = timed[0] if len(timed) == 1 else filled[0]
+    others = [table.locate(chosen)] if chosen else [i for i in filled if i != time]
+    if len(others) != 1:
+        message = tr(
+            "{name} has several curves. Choose one with --pattern-column.", name=table.name
+        )
+        raise RainRasterError(f"{message} {table.listing()}")
+    return time, others[0]
+
+
+def _numbers(table: Table, column: int) -> Array:
+    def read(text: str) -> float | None:
+        number = text.replace("%", "").replace(",", ".").strip()
+        return float(number) if re.fullmatch(r"\d*\.?\d+([eE]-\d+)?", number) else None
+
+    return table.convert(column, read, tr("a share from 0 to 1, or from 0 to 100"))
+
+
+def _from_table(table: Table, chosen: str | None) -> OwnPattern:
+    timed, column = _columns(table, chosen)
+    depth = _numbers(table, column)
+    time = np.arange(len(depth)) + float(depth[0] > 0) if timed is None else _numbers(table, timed)
+    if (np.diff(time) <= 0).any():
+        place = table.place(int(np.argmax(np.diff(time) <= 0)) + 1, timed)
+        raise RainRasterError(tr("{place}: the times must rise.", place=place))
+    cumulative = _is_whole(depth[-1]) and (np.diff(depth) >= 0).all()
+    if len(depth) < 2 or not (_is_whole(depth.sum()) or cumulative):
+        raise RainRasterError(
+            tr(
+                "{name} is no pattern: its shares of the depth must rise to 1 or 100, or add up to "
+                "that. They end at {last:g}, add up to {total:g}, and fall {falls} times.",
+                name=table.name,
+                last=depth[-1],
+                total=depth.sum(),
+                falls=int((np.diff(depth) < 0).sum()),
+            )
+        )
+    if not cumulative:
+        note(tr("{name} is read as the share of each block.", name=table.name))
+        if time[0] == 0 < depth[0]:  # each block is stamped at its start
+            time = np.r_[time[1:], 2 * time[-1] - time[-2]]
+        depth = np.cumsum(depth)
+    elif time[0] == 0 < depth[0]:
+        raise RainRasterError(
+            tr("{place}: no rain can have fallen at time 0.", place=table.place(0))
+        )
+    if time[0] > 0:
+        time, depth = np.r_[0, time], np.r_[0, depth]
+    heading = "" if timed is None else plain(table.headings[timed])
+    unit = next((each for form, each in _MINUTES.items() if re.search(form, heading)), None)
+    return OwnPattern(
+        Path(table.name).name, time / time[-1], depth / depth[-1], unit and unit * time[-1]
+    )
+
+
+def read_pattern(given: Any, column: str | None = None) -> OwnPattern:
+    """Read a column of times and one of shares of the depth, either cumulative or of each block."""
+    return read_one(given, ReadOptions(), partial(_from_table, chosen=column))

@@ -1,0 +1,74 @@
+"""The storms of a basin, for each event and duration."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..cautions import worst_first
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..units import TC, Duration, Durations, as_list, parse_duration
+from .catchments import Catchment
+from .design import Recipe, Storm
+from .flow import flow_cautions, rational_flow
+
+
+class Worked(NamedTuple):
+    """A storm with all that went into it."""
+
+    storm: Storm
+    recipe: Recipe
+    basin: Catchment
+    duration: Duration
+
+
+def parse_storm_durations(given: Durations | None) -> list[Duration]:
+    """Return the distinct durations, which may include `TC`, or else that alone."""
+    found = (TC if str(d).strip().lower() == TC else parse_duration(d) for d in as_list(given))
+    return list(dict.fromkeys(found)) or [TC]
+
+
+def _concentration(basin: Catchment) -> float:
+    if math.isnan(basin.concentration_min):
+        raise RainRasterError(
+            tr(
+                "Basin {name} has no channel length or no drop, and so no time of concentration. "
+                "Give one --duration, or a --dem, or --length and --drop.",
+                name=basin.name,
+            )
+        )
+    return basin.concentration_min
+
+
+def durations_of(basin: Catchment, asked: Sequence[Duration]) -> list[Duration]:
+    """Return a basin's own durations."""
+    return list(dict.fromkeys(_concentration(basin) if d == TC else d for d in asked))
+
+
+def event_slug(recipe: Recipe) -> str:
+    """Spell an event for a name, like T25."""
+    return "PMP" if recipe.pmp else f"T{float(f'{recipe.return_period_yr:.4g}'):g}"
+
+
+def work_out(
+    recipe: Recipe, basin: Catchment, duration: Duration, asked: Sequence[Duration], variant: str
+) -> Worked:
+    """Return a storm with its basin's cautions and, given a runoff coefficient, the peak flow.
+
+    One duration is taken for the time of concentration. Of several, each has the flow of that time.
+    """
+    place = (basin.name, basin.footprint, basin.cells)
+    storm, flow = recipe.storm(*place, duration), None
+    cautions, timed = [*storm.cautions, *basin.survey.cautions], TC in asked
+    if not math.isnan(basin.runoff):
+        own = duration if len(asked) == 1 else _concentration(basin)
+        critical = storm if own == duration else recipe.even_storm(*place, own)
+        flow, timed = rational_flow(recipe.rain, basin, own, critical), timed or len(asked) > 1
+        cautions += [*critical.cautions, *flow_cautions(basin, flow)]
+    if basin.channel and timed:
+        cautions += basin.channel.cautions(basin.formula, storm.area_km2)
+    storm = replace(storm, cautions=worst_first(cautions), variant=variant, flow=flow)
+    return Worked(storm, recipe, basin, duration)
