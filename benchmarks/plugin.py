@@ -67,14 +67,11 @@ def _outlets(dock: Any) -> None:
     times = [_watched(dock, lambda: click_map(*made["OUTLET"])) for _ in range(6)]
     if dock.basin.storms is None or dock.basin.storms[0].area_km2 < 200:
         raise RuntimeError(dock.message.text() + dock.basin.message.text())
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"| The first outlet in 25 million cells ({megabytes:.0f} MB, with QGIS) | {times[0][0]:.0f} s | 60 s, 3 GB |"
-    )
-    print(f"| Longest pause of the window meanwhile | {times[0][1]:.2f} s | no freeze |")
-    print(
-        f"| A later outlet, to its storm | {statistics.median(t for t, _ in times[1:]):.2f} s | 1 s |"
-    )
+    peak = f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB with QGIS"
+    (first, pause), later = times[0], statistics.median(each for each, _ in times[1:])
+    print(f"| The first outlet in 25 million cells | {first:.0f} s, {peak} | 60 s, 3 GB |")
+    print(f"| Longest pause of the window meanwhile | {pause:.2f} s | no freeze |")
+    print(f"| A later outlet, to its storm | {later:.2f} s | 1 s |")
 
 
 def _time_clicks(dock: Any, label: str, lon: float, lat: float) -> None:

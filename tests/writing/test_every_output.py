@@ -28,6 +28,7 @@ FORMATS = [
     *((name, ending) for name, (ending, _) in cases("").items()),
     *(("basin_storm", ending) for ending in (".inp", ".dat", ".txt", ".dss")),
     *(("overlay", ending) for ending in (".shp", ".geojson", ".csv")),
+    ("delineate_basins", ".shp"),
     ("intensity_raster", ""),
     ("risk_map", ".tif"),
     ("fit_idf", ""),
