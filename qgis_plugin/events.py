@@ -6,10 +6,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 
 class _Events(QObject):
-    """``open_atlas`` is the folder of the dock's atlas, which the toolbox offers first."""
+    """``open_atlas`` and ``open_dem`` are the dock's folder and layer, which the toolbox offers."""
 
     atlas_loaded = pyqtSignal(str)
-    open_atlas = ""
+    open_atlas = open_dem = ""
 
 
 EVENTS = _Events()

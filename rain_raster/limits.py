@@ -13,6 +13,9 @@ MAX_SERIES_STEPS = 50_000_000
 MAX_STORM_STEPS = 10_000
 MAX_STORMS = 100_000
 """Basins times events times durations."""
+MAX_WEB_VERTICES = 300_000
+"""Of one layer on a web page, once it is thinned."""
+MAX_WEB_MAPS = 300
 MAX_RETURN_PERIOD_YR = 10_000.0
 MIN_PARTIAL_PERIOD_YR = 0.25
 """Of the partial-duration series: more frequent storms leave no trace in annual maxima."""

@@ -1,13 +1,23 @@
+import itertools
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from translations import wanted
 
-from rain_raster.i18n import read_catalogue, retranslated, set_language, tr
+from rain_raster.i18n import (
+    LANGUAGES,
+    language,
+    read_catalogue,
+    retranslated,
+    set_language,
+    speaking,
+    tr,
+)
 
 
-@pytest.mark.parametrize(("path", "texts"), wanted().items(), ids=["library", "plugin"])
-def test_spanish_is_complete(path, texts):
+@pytest.mark.parametrize(("path", "texts"), wanted().items(), ids=lambda p: getattr(p, "name", ""))
+def test_each_language_is_complete(path, texts):
     catalogue = read_catalogue(path)
     assert set(catalogue) == set(texts), "run scripts/translations.py"
     for source, target in catalogue.items():
@@ -20,13 +30,19 @@ def test_spanish_is_complete(path, texts):
 
 def test_errors_follow_the_language(run):
     assert "no es un atlas" in run("query", "nowhere", "--at", 0, 0, "--lang", "es")[2]
+    assert "não é um atlas" in run("query", "nowhere", "--at", 0, 0, "--lang", "pt")[2]
 
 
-def test_stored_messages_follow_the_language():
+@pytest.mark.parametrize(("stored", "shown"), itertools.permutations(LANGUAGES, 2))
+def test_stored_messages_follow_the_language(stored, shown):
     template = "{path} does not exist. Check the name and folder."
-    english = tr(template, path="a (1).csv")
-    set_language("es")
-    spanish = tr(template, path="a (1).csv")
-    assert spanish != english and retranslated([english, "other"]) == [spanish, "other"]
-    set_language("en")
-    assert retranslated([spanish]) == [english]
+    with speaking(stored):
+        before = tr(template, path="a (1).csv")
+    set_language(shown)
+    after = tr(template, path="a (1).csv")
+    assert after != before and retranslated([before, "other"]) == [after, "other"]
+
+
+def test_one_thread_may_speak_another_language():
+    with speaking("pt"), ThreadPoolExecutor(1) as pool:
+        assert (language(), pool.submit(language).result()) == ("pt", "en")

@@ -34,7 +34,15 @@ def cases(atlas):
                 "design_intensity": "design_mm_h",
             },
         ),
-        "publish_atlas": ("", {**design, "return_period": [10, 100]}),
+        "publish_atlas": (
+            "",
+            {
+                **design,
+                "return_period": [10, 100],
+                "web": True,
+                "reference": [SAMPLE / "basins.geojson"],
+            },
+        ),
         "basin_storm": (
             ".csv",
             {

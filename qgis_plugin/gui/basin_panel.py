@@ -19,8 +19,9 @@ from qgis.PyQt.QtWidgets import (
 from rain_raster import defaults
 from rain_raster.api.storm import Storms, design_storms
 from rain_raster.basin.concentration import FORMULAS, Channel
+from rain_raster.basin.delineation import describe_move
 from rain_raster.basin.layer import DROP, LENGTH
-from rain_raster.cautions import DANGER, condensed
+from rain_raster.cautions import DANGER, NOTE, condensed
 from rain_raster.gis.backend import Layer
 from rain_raster.i18n import tr
 from rain_raster.report.styles import LINES
@@ -76,11 +77,10 @@ def _lines(storms: list[Storm], fields: dict[str, Any]) -> list[str]:
         isinstance(fields.get(name), (int, float)) and fields[name] > 0 for name in (LENGTH, DROP)
     ):
         lines += Channel(fields[LENGTH], fields[DROP]).describe(first.area_km2)
-    if fields.get("moved_m"):
-        lines.append(
-            tr("The outlet has moved {metres:.0f} m onto its stream.", metres=fields["moved_m"])
-        )
+    lines += [describe_move(fields["moved_m"])] if fields.get("moved_m") else []
     rest = [caution for caution in cautions if caution not in grave]
+    if count := sum(caution.severity > NOTE for caution in rest):
+        lines[0] += ". " + tr("Cautions below: {count}.", count=count)
     return [*bullets(grave), *dict.fromkeys(lines), first.origin["method"], *bullets(rest)]
 
 

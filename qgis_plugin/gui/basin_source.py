@@ -30,6 +30,7 @@ from rain_raster.errors import RainRasterError
 from rain_raster.gis.shapes import as_layer
 from rain_raster.i18n import tr
 
+from ..events import EVENTS
 from ..folders import OURS
 from ..loading import show_alone
 from ..processing.values import crs_text
@@ -104,7 +105,7 @@ class BasinSource(QWidget):
         self.outlet.switch.clicked.connect(self._show_dem)
         state.bind(dem=self.dem, cuts=self.cuts, snap=self.snap)
         state.opened.connect(self.drawn.restore)
-        state.opened.connect(self._list_layers)
+        state.watch(self._list_layers, "dem")
         state.watch(self._outline, "basin", "basin_fields")
         state.runner.busy.connect(self._go_on)
         self._canvas.destinationCrsChanged.connect(self._outline)
@@ -124,6 +125,8 @@ class BasinSource(QWidget):
                 for layer in filter(suits, layers):
                     box.addItem(layer.name(), layer.id())
                 box.setCurrentIndex(max(box.findData(name), 0))
+        dems = [each.id() for each in layers if _is_dem(each) and _LIKE_A_DEM.search(each.name())]
+        EVENTS.open_dem = self.dem.currentData() or (dems[0] if len(dems) == 1 else "")
 
     def _layer(self, box: Any) -> Any:
         return QgsProject.instance().mapLayer(box.currentData() or "")
@@ -131,9 +134,7 @@ class BasinSource(QWidget):
     def _show_dem(self) -> None:
         """Choose the one layer that is named like an elevation model, and bring it into view."""
         self._list_layers()
-        likely = [i for i in range(1, self.dem.count()) if _LIKE_A_DEM.search(self.dem.itemText(i))]
-        if not self._layer(self.dem) and len(likely) == 1:
-            self.dem.setCurrentIndex(likely[0])
+        self._state.set(dem=EVENTS.open_dem)
         if (dem := self._layer(self.dem)) is None:
             self._state.runner.said.emit(
                 tr("Add an elevation model to the project, and choose it under these buttons.")

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
@@ -131,8 +132,15 @@ def _number(option: Option) -> Any:
 
 def _definition(option: Option) -> Any:
     head, kind, optional = (option.id, option.label), option.kind, not option.required
+    if option.name == "dem" and option.required:
+        parameter = QgsProcessingParameterRasterLayer(*head)
+        parameter.setGuiDefaultValueOverride(EVENTS.open_dem or None)
+        return parameter
     if kind in _PLAIN:
         return _PLAIN[kind](*head, optional=optional)
+    if kind is Kind.LAYER and option.many:
+        anything = QgsProcessing.SourceType.TypeVectorAnyGeometry
+        return QgsProcessingParameterMultipleLayers(*head, anything, optional=optional)
     if kind is Kind.LAYER:
         sources = QgsProcessing.SourceType
         polygons = option.name in _POLYGONS
@@ -174,7 +182,7 @@ def definitions(tool: Tool) -> list[Any]:
             found += _table(option)
             continue
         text = option.help or option.label
-        if option.many and option.kind is not Kind.CHOICE:
+        if option.many and option.kind not in (Kind.CHOICE, Kind.LAYER):
             text = f"{option.explanation} {tr('Separate several with semicolons.')}"
         text = in_our_words(text, tool.options)
         found.append(_described(_definition(option), text, advanced=option.advanced))

@@ -26,6 +26,7 @@ from rain_raster.messages import advance
 from rain_raster.reading.sources import GIS_FILES
 from rain_raster.tools.lists import split
 from rain_raster.tools.spec import Kind, Option, Tool, Values
+from rain_raster.units import as_list
 
 from ..locks import file_of
 from .parameters import COLUMNS, file_id
@@ -159,6 +160,14 @@ class Reader:
         )
         return _layer(source, origin)
 
+    def _layers(self, option: Option) -> list[Layer]:
+        layers = self._as("LayerList", option.id)
+        if len(layers) < len(as_list(self._raw(option.id))):
+            raise RainRasterError(
+                tr("{label}: choose a layer or a file that can be opened.", label=option.label)
+            )
+        return [_layer(QgsProcessingFeatureSource(each, self._context), None) for each in layers]
+
     def _raster(self, option: Option) -> str:
         layer = self._as("RasterLayer", option.id)
         if (
@@ -182,6 +191,8 @@ class Reader:
 
     def _value(self, option: Option, values: Values) -> Any:
         kind, given = option.kind, self._raw(option.id)
+        if kind is Kind.LAYER and option.many:
+            return self._layers(option)
         if kind in (Kind.TABLE, Kind.LAYER):
             return self._source(option)
         if given is None:

@@ -12,7 +12,7 @@ import numpy as np
 from ..atlas.store import protect
 from ..basin.delineation import Basin, basin_above, basin_within
 from ..basin.layer import PATH, layer_of
-from ..basin.outlets import NoBasin, snap
+from ..basin.outlets import NoBasin, Snap, snap, with_nesting
 from ..basin.terrain import Terrain, terrain_of
 from ..cautions import announce_of
 from ..errors import RainRasterError
@@ -122,6 +122,24 @@ def _given(at: Any, outlets: Any, basins: Any, read: ReadOptions | None) -> Laye
     return layer
 
 
+def _snapped(
+    terrain: Terrain,
+    given: Layer,
+    names: list[str],
+    reach_m: float | None,
+    surveyed: bool,
+    failed: list[str],
+) -> dict[str, Snap]:
+    found = {}
+    for name, shape in zip(names, given.geometries):
+        advance(0.8)
+        try:
+            found[name] = snap(terrain, *_place(shape, str(given.crs)), reach_m, surveyed)
+        except NoBasin as reason:
+            failed.append(f"{name} ({reason})")
+    return with_nesting(terrain, found)
+
+
 def _report(found: list[Basin], failed: list[str], terrain: Terrain) -> None:
     if not found:
         raise RainRasterError(
@@ -133,7 +151,7 @@ def _report(found: list[Basin], failed: list[str], terrain: Terrain) -> None:
             )
         )
     if failed:
-        warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 4)))
+        warn(tr("Basins left out ({count}): {basins}.", count=len(failed), basins=some(failed, 40)))
     announce_of({basin.name: basin.cautions for basin in found})
     alike: dict[tuple[float, float], list[str]] = {}
     for basin in found:
@@ -186,15 +204,17 @@ def delineate_basins(
         lines.append(given)
     with stage(0.0, 0.8):
         terrain = terrain_of(dem, lines)
-    found, failed = dict[int, Basin](), []
+    found, failed = dict[int, Basin](), list[str]()
+    snapped = (
+        {} if basins is not None else _snapped(terrain, given, names, snap_m, at is None, failed)
+    )
     for row, (name, shape) in enumerate(zip(names, given.geometries)):
         advance(0.8 + 0.2 * row / len(names))
         try:
             if basins is not None:
                 found[row] = basin_within(terrain, name, shape, crs)
-            else:
-                outlet = snap(terrain, *_place(shape, crs), snap_m, surveyed=at is None)
-                found[row] = basin_above(terrain, name, outlet)
+            elif name in snapped:
+                found[row] = basin_above(terrain, name, snapped[name])
         except NoBasin as reason:
             failed.append(f"{name} ({reason})")
     every = list(found.values())

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +22,18 @@ from ..gis.backend import Layer
 from ..gis.layers import write_layer
 from ..gis.new_rasters import copy_as_cog
 from ..gis.rasters import overview
+from ..gis.shapes import located_layer
 from ..i18n import tr
+from ..limits import MAX_WEB_MAPS
 from ..messages import advance, stage
+from ..report.atlas_text import sources_text, usual_title
 from ..report.isohyets import isohyets
 from ..report.maps import Backdrop
-from ..report.pdf import PdfAtlas, sources_text
+from ..report.pdf import PdfAtlas
 from ..report.styles import graded_style, isohyet_style, round_levels
-from ..units import Duration, Durations, Periods, minutes, parse_durations
+from ..units import DAY, Duration, Durations, Periods, as_list, minutes, parse_durations
+from ..web.site import WebAtlas, check_ours
+from ..web.tiles import Contents
 from ..writing.failures import remove
 from ..writing.names import check_folder
 from ..writing.overwriting import warn_of_leftovers
@@ -37,6 +44,7 @@ from .atlas import Atlas, store_of
 _FULL_DETAIL_CELLS = 5000
 _PRINTED_CELLS = 1200
 _CLASSES = 16
+_PAGE = "web/index.html"
 _SURFACE_MINUTES: list[Duration] = [10.0, 30.0, 60.0, 180.0, 360.0, 1440.0, 4320.0, 14400.0]
 
 
@@ -123,6 +131,29 @@ def _write_maps(
     (folder / "isohyets.qml").write_text(isohyet_style(), encoding="utf-8")
 
 
+def _web_atlas(
+    store: Store,
+    rain: DesignRain,
+    asked: Durations | None,
+    periods: list[float],
+    reference: Any,
+    out: PathLike,
+) -> WebAtlas:
+    """Check all that the page needs. Unless ``asked``, it has the durations that a query gives."""
+    check_ours(Path(out, _PAGE))
+    usual = dict.fromkeys([*rain.usual_durations(), *[DAY] * (not store.manifest.kriged)])
+    durations = sorted(parse_durations(asked) or usual, key=minutes)
+    if len(durations) * len(periods) > MAX_WEB_MAPS:
+        raise RainRasterError(
+            tr(
+                "A web page takes at most {most} maps. Ask for fewer durations or return periods.",
+                most=MAX_WEB_MAPS,
+            )
+        )
+    contents = Contents(store, rain, durations, periods, secrets.token_hex(4))
+    return WebAtlas(contents, [located_layer(each) for each in as_list(reference)])
+
+
 def publish(
     atlas: Atlas | PathLike,
     out: PathLike,
@@ -136,6 +167,8 @@ def publish(
     growth: str | None = None,
     change_factor: float = 1.0,
     partial_duration: bool = False,
+    web: bool = False,
+    reference: Any = None,
 ) -> list[Path]:
     """Write maps of depth, or of ``intensity``, into a folder, in the language of `set_language`.
 
@@ -143,6 +176,9 @@ def publish(
     drawn over the maps, and ``rasters``: Cloud-Optimised GeoTIFFs with their 90 % bounds and QGIS
     styles. The maps of one duration share a colour scale; with ``one_scale``, all do. ``credit``
     names the data's owners on each page.
+
+    With ``web``, it also gets ``web/index.html``, a page in every language that needs no server.
+    ``reference`` is a layer, or several, to draw on its map.
     """
     check_folder(out)
     store = store_of(atlas)
@@ -150,7 +186,10 @@ def publish(
     usual = _SURFACE_MINUTES if store.manifest.kriged else rain.usual_durations()
     durations = sorted(parse_durations(duration) or usual, key=minutes)
     periods = sorted(rain.periods(return_period_yr))
-    title = title or tr("Design-rainfall atlas: {name}", name=store.folder.name)
+    site = _web_atlas(store, rain, duration, periods, reference, out) if web else None
+    if as_list(reference) and not web:
+        raise RainRasterError(tr("Reference layers are drawn on the web page. Add --web."))
+    heading = title or usual_title(store)
     names = ["atlas.pdf", "isohyets.gpkg", "gauges.csv", "design_rain_at_gauges.csv"]
     if Path(out, "gauges.csv").exists() and not Path(out, "design_rain_at_gauges.csv").exists():
         raise RainRasterError(
@@ -158,25 +197,34 @@ def publish(
         )
     products = [
         replace(
-            product, tags={**product.tags, "sources": sources_text(store, credit), "heading": title}
+            product,
+            tags={**product.tags, "sources": sources_text(store, credit), "heading": heading},
         )
         for length in durations
         for period in periods
         for product in rain_products(store, rain, length, period, depth=not intensity, bounds=True)
     ]
+    printed = 0.6 if site else 1.0
     with staged_files(out) as scratch:
         for name, layer in Backdrop.of(store).layers().items():
             write_layer(scratch / name, layer)
             names.append(name)
-        with stage(0.0, 0.4, tr("Writing rasters")):
+        with stage(0.0, 0.4 * printed, tr("Writing rasters")):
             levels = _write_rasters(store, products, scratch / "rasters", one_scale)
             _write_tables(store, rain, durations, periods, scratch)
         with (
-            stage(0.4, 1.0, tr("Drawing the pages")),
-            closing(PdfAtlas(scratch / "atlas.pdf", store, title, credit)) as pdf,
+            stage(0.4 * printed, printed, tr("Drawing the pages")),
+            closing(PdfAtlas(scratch / "atlas.pdf", store, heading, credit)) as pdf,
         ):
             _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
             pdf.add_method(caution for product in products for caution in product.cautions)
+        if site:
+            files = iter(f"rasters/{product.stem}.tif" for product in products)
+            links = [[d, t, list(islice(files, 3))] for d in durations for t in periods]
+            with stage(printed, 1.0, tr("Writing the web page")):
+                site.write(scratch / "web", title, credit, links, intensity=intensity)
+            names.insert(1, _PAGE)
     rasters = [Path(out, "rasters", f"{product.stem}.tif") for product in products]
-    warn_of_leftovers(sorted(set(Path(out, "rasters").glob("*.tif")) - set(rasters)))
+    stale = sorted(set(Path(out, "rasters").glob("*.tif")) - set(rasters))
+    warn_of_leftovers([*stale, *[Path(out, _PAGE)] * (not site)])
     return [*(Path(out) / name for name in names), *rasters]

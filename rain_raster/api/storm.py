@@ -15,7 +15,7 @@ from ..atlas.risk import return_period_for
 from ..atlas.store import protect
 from ..basin.concentration import FORMULAS
 from ..cautions import Caution, announce_of
-from ..errors import RainRasterError
+from ..errors import Cancelled, RainRasterError
 from ..files import PathLike
 from ..gis.layers import write_layer
 from ..i18n import tr
@@ -205,11 +205,18 @@ def _work_out(recipes: list[Recipe], basins: list[Catchment], asked: list[Durati
         except NoRain as reason:
             which = f" {duration_label(duration)}" * (len(asked) > 1)
             failed[f"{basin.name}{which} ({reason})"] = None
+        except Cancelled:
+            raise
+        except RainRasterError as error:
+            if duration in asked:
+                raise
+            whose = tr("{name}, whose tc is {time}", name=basin.name, time=duration_label(duration))
+            raise RainRasterError(f"{whose}: {error}") from None
     names = list(failed)
     if not found:
         raise RainRasterError(tr("There is no design rain for: {basins}.", basins=some(names, 4)))
     if failed:
-        warn(tr("Basins left out ({count}): {basins}.", count=len(names), basins=some(names, 4)))
+        warn(tr("Basins left out ({count}): {basins}.", count=len(names), basins=some(names, 40)))
     said: dict[str, list[Caution]] = {}
     for each in found:
         said.setdefault(each.basin.name, []).extend(each.storm.cautions)
@@ -246,6 +253,7 @@ def design_storms(
     read: ReadOptions | None = None,
     dem: PathLike | None = None,
     concentration: str = defaults.CONCENTRATION,
+    concentration_min: float | str | None = None,
     pattern_table: Any = None,
     pattern_column: str | None = None,
     runoff: float | str | None = None,
@@ -261,6 +269,8 @@ def design_storms(
         For that time, by ``"kirpich"`` or ``"temez"``: the channel's length and drop, each a
         number or a field. Or they are measured in a ``dem``, or taken from the fields
         ``length_km`` and ``drop_m``.
+    concentration_min
+        Or that time itself, as a number or a field.
     return_period_yr, risk, life_yr, pmp
         One return period or several, by default 2 to 100 years; or a chance from 0 to 1 within a
         design life; or a PMP method.
@@ -299,11 +309,10 @@ def design_storms(
             length_km=length_km,
             drop_m=drop_m,
             formula=concentration,
+            concentration_min=concentration_min,
             runoff=runoff,
             capacity_m3_s=capacity_m3_s,
         )
-    if runoff is not None and (blank := [b.name for b in found if math.isnan(b.runoff)]):
-        warn(tr("Basins with no runoff coefficient, and so no flow: {names}.", names=some(blank)))
     first = Recipe(
         store,
         rain,

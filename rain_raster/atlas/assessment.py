@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import product
 from typing import Callable
 
 import numpy as np
@@ -33,7 +34,8 @@ _MOST_CELLS = 2500
 class _Finding:
     """A caution at some cells. ``say`` words it for any of them.
 
-    One that is ``spotty`` matters however small a part of an area it holds in.
+    One that is ``spotty`` matters however small a part of an area it holds in. Where its words
+    differ between cells, ``wording`` gives the same number to those that have the same.
     """
 
     kind: str
@@ -41,6 +43,7 @@ class _Finding:
     where: Array
     say: Callable[[Array], str]
     spotty: bool = False
+    wording: Callable[[], Array] | None = None
     _said: dict[int, Caution] = field(default_factory=dict)
 
     def at(self, cell: int) -> Caution:
@@ -96,19 +99,44 @@ class Assessment:
         most_m: float = _REACH_M[1],
     ) -> Iterator[_Finding]:
         """Yield a finding at the cells within reach of some gauges, if there are any."""
+        reach = float(np.clip(self._store.manifest.extrapolation.far_m / 2, _REACH_M[0], most_m))
+        reach += self._slack_m
+        (left, right), (bottom, top) = np.add(self._box, (-reach - 1, reach + 1))
+        doubts = [each for each in doubts if left <= each.x <= right and bottom <= each.y <= top]
         if not doubts:
             return
-        reach = float(np.clip(self._store.manifest.extrapolation.far_m / 2, _REACH_M[0], most_m))
         x, y = (np.array([getattr(d, axis) for d in doubts], np.float32) for axis in "xy")
         cell_x, cell_y = (self._cells[axis].astype(np.float32)[:, None] for axis in "xy")
-        near = np.hypot(cell_x - x, cell_y - y) <= reach + self._slack_m
+        near = np.hypot(cell_x - x, cell_y - y) <= reach
+        where = near.any(axis=1) & self._inside
 
         def say(cells: Array) -> str:
             which = np.flatnonzero(near[cells].any(axis=0))
             away = np.hypot(cell_x[cells] - x[which], cell_y[cells] - y[which]).min(axis=0)
             return word([doubts[index] for index in which[np.argsort(away, kind="stable")]])
 
-        yield _Finding(kind, severity, near.any(axis=1) & self._inside, say, True)
+        def wording() -> Array:
+            """Two gauges are named, and a third is hinted at."""
+            away = np.where(near[where], np.hypot(cell_x[where] - x, cell_y[where] - y), np.inf)
+            key, rows, count = (
+                np.zeros(len(where), np.int64),
+                np.arange(len(away)),
+                near[where].sum(axis=1),
+            )
+            key[where] = np.minimum(count, 3)
+            for rank in range(2):
+                nearest = away.argmin(axis=1)
+                key[where] = key[where] * len(doubts) + nearest * (count > rank)
+                away[rows, nearest] = np.inf
+            return key
+
+        yield _Finding(kind, severity, where, say, True, wording)
+
+    @cached_property
+    def _box(self) -> Array:
+        """The least and the greatest x of the cells, and then y."""
+        places = (self._cells[axis] for axis in "xy")
+        return np.array([(v.min(initial=np.inf), v.max(initial=-np.inf)) for v in places])
 
     def _reasons(self, doubts: list[Doubt]) -> str:
         reasons = [doubt.reason for doubt in doubts[:3]]
@@ -344,6 +372,35 @@ class Assessment:
             for cell in np.flatnonzero(finding.where).tolist():
                 found[cell].append(finding.at(cell))
         return [worst_first(own) for own in found]
+
+    def _of_table(self, durations: Sequence[Duration], periods: Sequence[float]) -> list[_Finding]:
+        """Return each finding once, though most hold for many of a table's values."""
+        found: dict[object, _Finding] = {}
+        for duration, period in product(durations, periods):
+            for each in self._findings(duration, period, ()):
+                plain = each.wording is None
+                key = (each.say(each.where), each.where.tobytes()) if plain else id(each)
+                found.setdefault(key, each)
+        return list(found.values())
+
+    def keys(self, durations: Sequence[Duration], periods: Sequence[float]) -> list[Array]:
+        """Return rows of whole numbers. Cells that agree in all have the same `tables`."""
+        found = self._of_table(durations, periods)
+        return [each.wording() if each.wording else each.where for each in found]
+
+    def tables(
+        self, durations: Sequence[Duration], periods: Sequence[float]
+    ) -> list[list[Caution]]:
+        """Return each cell's cautions for a whole table of depths."""
+        found: list[list[Caution]] = [[] for _ in self._inside]
+        for finding in self._of_table(durations, periods):
+            key, said = (
+                finding.wording() if finding.wording else finding.where,
+                dict[int, Caution](),
+            )
+            for cell, own in zip(np.flatnonzero(key).tolist(), key[key > 0].tolist()):
+                found[cell].append(said.get(own) or said.setdefault(own, finding.at(cell)))
+        return found
 
     def whole(
         self, duration: Duration, period: float | None, pmp: Sequence[str] = ()

@@ -49,6 +49,19 @@ class NearGauge:
         return len(depth), float(np.log(depth).mean()), sd, float(depth.max())
 
 
+def gauge_at(store: Store, row: int, distance_km: float = 0.0) -> NearGauge:
+    """Return the gauge in a row of the atlas's register."""
+    table, maxima = store.register, store.maxima
+    return NearGauge(
+        str(table["station"][row]),
+        str(table["name"][row]),
+        distance_km,
+        str(table["verdict"][row]),
+        (float(table["years"][row]), float(table["mean_ln"][row]), float(table["sd_ln"][row])),
+        maxima.at(row) if maxima else {},
+    )
+
+
 def nearest_gauges(store: Store, x: float, y: float) -> list[NearGauge]:
     """Return the nearest gauges that have a record, and the nearest recorder if it is not one."""
     table, maxima = store.register, store.maxima
@@ -59,17 +72,7 @@ def nearest_gauges(store: Store, x: float, y: float) -> list[NearGauge]:
         recording[maxima.gauge[(maxima.duration_min > 0) & (maxima.duration_min < 1440)]] = True
     rows = order[(np.isfinite(table["mean_ln"]) | recording)[order]][:_NEAREST].tolist()
     rows += order[(recording & (table["verdict"] != REJECTED))[order]][:1].tolist()
-    return [
-        NearGauge(
-            str(table["station"][row]),
-            str(table["name"][row]),
-            float(distance[row]) / 1000,
-            str(table["verdict"][row]),
-            (float(table["years"][row]), float(table["mean_ln"][row]), float(table["sd_ln"][row])),
-            maxima.at(row) if maxima else {},
-        )
-        for row in dict.fromkeys(rows)
-    ]
+    return [gauge_at(store, row, float(distance[row]) / 1000) for row in dict.fromkeys(rows)]
 
 
 def gauge_rows(

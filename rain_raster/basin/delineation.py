@@ -56,7 +56,13 @@ class Basin:
     def describe(self) -> str:
         """Sum the basin up in a line."""
         area = f"{self.area_km2:.4g} km²" + f" ({tr('not whole')})" * (not self.whole)
-        return " ".join([f"{self.name}: {area}.", *self.channel.describe(self.area_km2)])
+        moved = [describe_move(self.moved_m)] * bool(self.moved_m)
+        return " ".join([f"{self.name}: {area}.", *moved, *self.channel.describe(self.area_km2)])
+
+
+def describe_move(metres: float) -> str:
+    """Say how far an outlet has snapped."""
+    return tr("The outlet has moved {metres:.0f} m onto its stream.", metres=metres)
 
 
 def _spot(terrain: Terrain, cell: int) -> str:

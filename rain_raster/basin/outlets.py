@@ -14,6 +14,7 @@ from ..errors import RainRasterError
 from ..gis.crs import LONLAT
 from ..gis.rasters import positions
 from ..i18n import tr
+from ..messages import some
 from .terrain import Terrain
 
 _STREAM_SHARE = 0.2
@@ -95,4 +96,30 @@ def snap(terrain: Terrain, lon: float, lat: float, reach_m: float | None, survey
             far=distance[rival],
         )
         cautions.append(Caution("other_stream", WARNING, text))
+    elif surveyed and reach_m is None and distance[chosen] > 2 * close:
+        text = tr(
+            "The outlet lay on no stream, and has moved {moved:.0f} m to one of {area:.3g} km². If "
+            "its place is exact, give a short --snap.",
+            moved=distance[chosen],
+            area=km2[chosen],
+        )
+        cautions.append(Caution("other_stream", WARNING, text))
     return Snap(int(cells[chosen]), float(distance[chosen]), cautions)
+
+
+def with_nesting(terrain: Terrain, outlets: dict[str, Snap]) -> dict[str, Snap]:
+    """Add a caution to each named outlet whose basin holds others."""
+    names, cells = np.array(list(outlets)), np.array([each.cell for each in outlets.values()], int)
+    found = dict(outlets)
+    for name, outlet in outlets.items():
+        above = names[terrain.network.drain_to(outlet.cell, cells) & (cells != outlet.cell)]
+        if len(above):
+            text = tr(
+                "The basin holds other outlets, and all their water: {names}. If those are "
+                "culverts of the same road, give them as lines across it, or draw --cuts.",
+                names=some(above.tolist()),
+            )
+            found[name] = outlet._replace(
+                cautions=[*outlet.cautions, Caution("nested", WARNING, text)]
+            )
+    return found

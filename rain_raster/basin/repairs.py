@@ -11,12 +11,35 @@ from ..arrays import Array
 from ..messages import advance
 from .directions import AROUND, NOWHERE, offsets
 
+_SUNK_M = 10.0
+
 
 class Voids(NamedTuple):
     """The cells in and beside the closed voids, and the number of each one's void."""
 
     cell: Array
     number: Array
+
+
+def blank_zeros(heights: Array) -> bool:
+    """Take away the zeros that are no land, and tell whether there were any.
+
+    Those that reach the edge are the sea, or the border that warping leaves; those sunk in high
+    ground are voids. Two cells around them go too, which warping blends with them.
+    """
+    zero = heights == 0
+    if not zero.any():
+        return False
+    labels, count = ndimage.label(zero, AROUND)
+    at_edge = np.bincount(
+        labels[zero & ndimage.binary_dilation(np.isnan(heights), AROUND)], minlength=count + 1
+    )
+    with np.errstate(invalid="ignore"):
+        low = ndimage.binary_dilation(~zero & (np.abs(heights) < _SUNK_M), AROUND)
+    false = (at_edge > 0) | (np.bincount(labels[zero & low], minlength=count + 1) == 0)
+    false[0] = False
+    heights[ndimage.binary_dilation(false[labels], AROUND, 2)] = np.nan
+    return bool(false.any())
 
 
 def close_voids(heights: Array) -> Voids:

@@ -24,10 +24,10 @@ from ..gis.rasters import positions
 from ..gis.shapes import parts, vertices
 from ..i18n import tr
 from ..limits import MAX_DEM_CELLS
-from ..messages import advance, recording, stage, warn
+from ..messages import advance, note, recording, stage, warn
 from .directions import AROUND, STEPS, Hollows, flow_directions
 from .network import Network
-from .repairs import Voids, close_voids, cut
+from .repairs import Voids, blank_zeros, close_voids, cut
 
 
 @dataclass(frozen=True)
@@ -114,6 +114,8 @@ def _prepare(raster: RasterReader, name: str, cuts: Sequence[Layer]) -> Terrain:
     with stage(0.0, 0.1):
         heights, grid = _read(raster)
     lengths = _step_lengths(grid, name)
+    if blank_zeros(heights):
+        note(tr("{path}: heights of exactly 0 are taken as the sea, or as missing.", path=name))
     if np.isnan(heights).all() or np.nanmin(heights) == np.nanmax(heights):
         raise RainRasterError(tr("{path} has no relief. Choose an elevation model.", path=name))
     with stage(0.1, 0.15):
@@ -155,6 +157,10 @@ def terrain_of(dem: PathLike, cuts: Sequence[Layer] = ()) -> Terrain:
                     cells=cells,
                     limit=MAX_DEM_CELLS,
                 )
+            )
+        if "atlas_id" in raster.tags:
+            raise RainRasterError(
+                tr("{path} is one of an atlas's maps. Choose an elevation model.", path=dem)
             )
         stamp = _stamp(dem, raster.files, cuts)
         while not _turn.acquire(timeout=0.2):

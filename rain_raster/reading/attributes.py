@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 from ..errors import RainRasterError
@@ -26,12 +27,17 @@ def _field(layer: Layer, name: str) -> list[Any]:
     )
 
 
-def feature_names(layer: Layer, field: str | None = None) -> list[str]:
-    """Return each feature's name, from a field that is given or guessed, or else its number."""
+def name_field(layer: Layer) -> str | None:
+    """Return the field that seems to hold the features' names."""
     guesses = (
         column for word in _NAME_WORDS for column in layer.columns if word in plain(column).split()
     )
-    field = field or next(guesses, None)
+    return next(guesses, None)
+
+
+def feature_names(layer: Layer, field: str | None = None) -> list[str]:
+    """Return each feature's name, from a field that is given or guessed, or else its number."""
+    field = field or name_field(layer)
     values = _field(layer, field) if field else [None] * len(layer.geometries)
     texts = (
         "" if v is None else f"{v:.15g}" if isinstance(v, float) else " ".join(str(v).split())
@@ -46,19 +52,29 @@ def numbers_of(layer: Layer, given: float | str, units: dict[str, float]) -> lis
     A field whose name ends in one of ``units`` is multiplied by that unit's factor.
     """
 
-    def number(value: Any) -> float | None:
+    def number(value: Any, mark: str = "") -> float | None:
         if not isinstance(value, str):
             return math.nan if value is None else float(value)
-        return (
-            math.nan
-            if is_missing(value)
-            else read_number(value.strip(), "," if decimal_mark(value.strip()) == "," else ".")
-        )
+        mark = mark or ("," if decimal_mark(value.strip()) == "," else ".")
+        return math.nan if is_missing(value) else read_number(value.strip(), mark)
 
     if (constant := number(given)) is not None and given not in layer.columns:
         return [constant] * len(layer.geometries)
     values = _field(layer, str(given))
-    found = [number(value) for value in values]
+    texts = [value.strip() for value in values if isinstance(value, str)]
+    marks = set(map(decimal_mark, texts)) & {".", ","}
+    doubtful = [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text)]
+    if doubtful and len(marks) != 1:
+        raise RainRasterError(
+            tr(
+                "{name}, field '{field}': '{text}' could be thousands or a fraction. Make it a "
+                "field of numbers.",
+                name=layer.name,
+                field=given,
+                text=doubtful[0],
+            )
+        )
+    found = [number(value, "".join(marks) * (len(marks) == 1)) for value in values]
     if None in found:
         row = found.index(None)
         raise RainRasterError(
@@ -72,5 +88,11 @@ def numbers_of(layer: Layer, given: float | str, units: dict[str, float]) -> lis
         )
     unit = next((unit for unit in units if plain(str(given)).endswith(f" {unit}")), None)
     if unit:
-        note(tr("The field '{field}' is converted from {unit}.", field=given, unit=unit))
+        note(
+            tr(
+                "The field '{field}' is converted from {unit}.",
+                field=given,
+                unit=unit.replace(" ", "/"),
+            )
+        )
     return [value * units.get(unit or "", 1) for value in found if value is not None]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -85,15 +87,26 @@ def read_points(source: Any, options: ReadOptions | None) -> tuple[list[str], Ar
     return read_one(source, options or ReadOptions(), read)
 
 
+def _values(table: Table, column: int) -> list[Any]:
+    """Return a column as numbers, by the file's own decimal mark, unless it has names or codes."""
+    texts, role = list(table.texts(column)), table.roles[column]
+    if not (role and role[0] in ("station", "name")) and not any(
+        re.match(r"0\d|\d{16}", t) for t in texts
+    ):
+        with suppress(RainRasterError):
+            return list(table.numbers(column).tolist())
+    return texts
+
+
 def read_features(source: Any, options: ReadOptions | None) -> Layer:
-    """Read a GIS layer, or a table of places as points with all its columns as texts."""
+    """Read a GIS layer, or a table of places as points with all its columns."""
 
     def read(table: Table) -> Layer:
         points = [
             {"type": "Point", "coordinates": xy} for xy in zip(*to_lonlat(*coordinates(table)))
         ]
         columns = range(len(table.headings))
-        rows = [list(row) for row in zip(*map(table.texts, columns))]
+        rows = [list(row) for row in zip(*(_values(table, c) for c in columns))]
         return Layer(table.name, LONLAT, [table.label(c) for c in columns], rows, list(points))
 
     ending = (

@@ -313,3 +313,42 @@ def tails_text(store: Store) -> str:
     cure = tr("This atlas allows for that: it takes a GEV with the gauges' own tail instead.")
     cured = tails["verdict"] != "consistent" and store.rain().growth_of(DAY).gev
     return f"{tail_verdict(tails)} {cure}" if cured else tail_verdict(tails)
+
+
+def usual_title(store: Store) -> str:
+    """Return the title of a published atlas."""
+    return tr("Design-rainfall atlas: {name}", name=store.folder.name)
+
+
+def sources_text(store: Store, credit: str) -> str:
+    """Say what a map was made from."""
+    made_from = tr(
+        "Sources: {credit}. Gauges kriged: {count}. {grid}",
+        credit=credit or ", ".join(store.manifest.inputs.values()),
+        count=store.manifest.fields["mean_ln"]["validation"]["count"],
+        grid=grid_text(store),
+    )
+    return f"{made_from} {store.citation()}"
+
+
+def method_sections(store: Store, credit: str) -> list[tuple[str, list[str], list[Table]]]:
+    """Return a published atlas's account of itself: headings, with their paragraphs and tables."""
+    kriging = tr(
+        "The mean and standard deviation of each gauge's annual maximum daily rain, and those of "
+        "its logarithm, were kriged. Return periods are of the annual maxima, unless a map says "
+        "otherwise. The depths are point depths, without areal reduction."
+    )
+    first = [sources_text(store, credit), " ".join(accuracy_texts(store)), kriging, fit_text(store)]
+    sections: list[tuple[str, list[str], list[Table]]] = [
+        (
+            tr("Method and validation"),
+            [*first, *zone_texts(store), tails_text(store), bounds_text(store)],
+            [],
+        )
+    ]
+    if store.manifest.kriged:
+        sections.append(
+            (tr("From 5 minutes to 10 days"), [duration_text()], [duration_table(store)])
+        )
+    tables = [model_table(store), validation_table(store)]
+    return [*sections, (tr("Models and validation"), [validation_text()], tables)]

@@ -28,17 +28,6 @@ from .maps import Backdrop
 _AMBER = "#9a4a00"
 
 
-def sources_text(store: Store, credit: str) -> str:
-    """Say what a map was made from."""
-    made_from = tr(
-        "Sources: {credit}. Gauges kriged: {count}. {grid}",
-        credit=credit or ", ".join(store.manifest.inputs.values()),
-        count=store.manifest.fields["mean_ln"]["validation"]["count"],
-        grid=text.grid_text(store),
-    )
-    return f"{made_from} {store.citation()}"
-
-
 class PdfAtlas:
     """A PDF file being written."""
 
@@ -47,7 +36,8 @@ class PdfAtlas:
         self._file = PdfPages(
             self._data, metadata={"Title": title, "Creator": f"Rain Raster {__version__}"}
         )
-        self._store, self._title, self._sources = store, title, sources_text(store, credit)
+        self._store, self._title, self._sources = store, title, text.sources_text(store, credit)
+        self._credit = credit
         self._backdrop, self._graticule = Backdrop.of(store), Graticule.of(store.grid)
         self._sheet, self._y, self._pages = Sheet(A4_INCHES), 0.0, 0
 
@@ -142,30 +132,15 @@ class PdfAtlas:
         """Add the closing pages, with the maps' cautions and the build's warnings."""
         store, manifest = self._store, self._store.manifest
         self._start(A4_INCHES, tr("Method and validation"))
-        self._paragraph(self._sources)
-        self._paragraph(" ".join(text.accuracy_texts(store)))
-        self._paragraph(
-            tr(
-                "The mean and standard deviation of each gauge's annual maximum daily rain, and "
-                "those of its logarithm, were kriged. Return periods are of the annual maxima, "
-                "unless a map says otherwise. The depths are point depths, without areal reduction."
-            )
-        )
-        for words in (
-            text.fit_text(store),
-            *text.zone_texts(store),
-            text.tails_text(store),
-            text.bounds_text(store),
+        for index, (heading, paragraphs, tables) in enumerate(
+            text.method_sections(store, self._credit)
         ):
-            self._paragraph(words)
-        if manifest.kriged:
-            self._paragraph(tr("From 5 minutes to 10 days"), weight="bold")
-            self._table(*text.duration_table(store))
-            self._paragraph(text.duration_text())
-        self._paragraph(tr("Models and validation"), weight="bold")
-        self._table(*text.model_table(store))
-        self._paragraph(text.validation_text())
-        self._table(*text.validation_table(store))
+            if index:
+                self._paragraph(heading, weight="bold")
+            for words in paragraphs:
+                self._paragraph(words)
+            for table in tables:
+                self._table(*table)
         if manifest.fields["mean_ln"]["fit"] != "assumed":
             self._validation_plots()
         stored = retranslated([*manifest.input_warnings, *manifest.warnings])

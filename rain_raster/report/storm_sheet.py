@@ -133,7 +133,7 @@ def _calculation(page: Page, worked: Worked) -> None:
         if own != storm.duration_min:
             even = recipe.even_storm(basin.name, basin.footprint, basin.cells, own)
             rows = depth_steps(recipe, basin, own, even)
-        page.table([], [*rows, *flow_steps(flow, storm.area_km2)])
+        page.table([], [*rows, *flow_steps(recipe, basin, flow)])
 
 
 def _add_sheet(page: Page, worked: Worked) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -43,10 +44,10 @@ def _dit_check(
 ) -> tuple[list[str], float]:
     length_min = min(length_min, base.peak_min)
     b, phi = base.coefficients["b"], dit_factor(period)
-    delta = math.log(length_min) ** base.coefficients["q"]
+    delta = math.log(length_min) ** (q := base.coefficients["q"])
     intensity = math.exp(a * phi - b * delta + c)
     formula = "exp(A′·φ − B·(ln d)^q + C′) = "
-    formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × {delta:.3f} + {c:.4f})"
+    formula += f"exp({a:.4f} × {phi:.4f} − {b:.4f} × (ln {length_min:g})^{q:.4f} + {c:.4f})"
     depth = intensity * length_min / 60
     return ["DIT", f"{formula} = {intensity:.2f} mm/h → {depth:.1f} mm"], depth
 
@@ -148,8 +149,10 @@ def _hand_check(
 
 def channel_steps(basin: Catchment) -> list[list[str]]:
     """Return the longest flow path, and the times of concentration that it gives."""
+    own = f"{basin.concentration_min:g} min ({FORMULAS.get(basin.formula) or tr('given')})"
+    used = [[tr("Time of concentration"), own]] * (not math.isnan(basin.concentration_min))
     if (channel := basin.channel) is None:
-        return []
+        return used
     area, outlet = basin.footprint.size, basin.survey.outlet
     rows = (
         [[tr("Outlet"), f"{outlet[0]:.5f}, {outlet[1]:.5f} ({basin.survey.dem})"]] if outlet else []
@@ -158,8 +161,7 @@ def channel_steps(basin: Catchment) -> list[list[str]]:
     for code, name in FORMULAS.items():
         result = f"{channel.minutes(code):.1f} min, {channel.validity(code, area)}"
         rows.append([name, f"{channel.sum(code)} = {result}"])
-    used = f"{basin.concentration_min:g} min ({FORMULAS[basin.formula]})"
-    return [*rows, [tr("Time of concentration"), used]]
+    return [*rows, *used]
 
 
 def depth_steps(
@@ -182,16 +184,18 @@ def depth_steps(
     ]
 
 
-def flow_steps(flow: Flow, area_km2: float) -> list[list[str]]:
+def flow_steps(recipe: Recipe, basin: Catchment, flow: Flow) -> list[list[str]]:
     """Return the rational method's sums, and those of a culvert's capacity."""
+    area_km2 = basin.footprint.size
     intensity, length, c = flow.intensity_mm_h, flow.duration_min, flow.runoff
+    words = tr("runoff coefficient × intensity × area / 3.6")
     product = f"{c:g} × {intensity:.2f} × {area_km2:.4g} / 3.6"
     rows = [
         [
             tr("Intensity"),
             f"{intensity * length / 60:.2f} mm × 60 / {length:g} min = {intensity:.2f} mm/h",
         ],
-        [tr("Peak flow"), f"C·i·A/3.6 = {product} = {spell_flow(flow.peak_m3_s)} m³/s"],
+        [tr("Peak flow"), f"{words} = {product} = {spell_flow(flow.peak_m3_s)} m³/s"],
     ]
     if not math.isnan(flow.lower_m3_s):
         ends = " – ".join(map(spell_flow, (flow.lower_m3_s, flow.upper_m3_s)))
@@ -201,4 +205,8 @@ def flow_steps(flow: Flow, area_km2: float) -> list[list[str]]:
         sum_ = f"3.6 × {flow.capacity_m3_s:g} / ({c:g} × {area_km2:.4g}) = {needed:.2f} mm/h"
         rows.append([tr("Intensity that fills the capacity"), sum_])
         rows.append([tr("Its return period (years)"), flow.exceeded])
+    if not math.isnan(flow.exceeded_yr):
+        then = replace(recipe, return_period_yr=flow.exceeded_yr, pmp=None)
+        *_, (_, check) = _hand_check(recipe.store, then, basin.footprint, basin.cells, length)
+        rows.append([tr("Check: the point rain of that period"), check])
     return rows

@@ -13,6 +13,7 @@ from ..basin.layer import DROP, LENGTH, Survey, surveys_of
 from ..errors import RainRasterError
 from ..gis.backend import Layer
 from ..i18n import tr
+from ..messages import some, warn
 from ..reading.attributes import feature_names, numbers_of
 from ..units import check_range
 from ..writing.names import distinct
@@ -20,13 +21,17 @@ from ..writing.names import distinct
 _TO_KM = {"m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
 _TO_M = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _TO_M3_S = {"l s": 0.001, "ls": 0.001, "lps": 0.001, "cfs": 0.3048**3, "ft3 s": 0.3048**3}
+_TO_MIN = {"h": 60.0, "hr": 60.0, "hours": 60.0, "horas": 60.0}
 _SHORTEST_MIN = 5.0
 """No rain is measured for less, and road manuals allow no shorter time of concentration."""
 
 
 @dataclass(frozen=True)
 class Catchment:
-    """A basin on an atlas. ``concentration_min``, ``runoff`` and ``capacity_m3_s`` may be NaN."""
+    """A basin on an atlas. ``concentration_min``, ``runoff`` and ``capacity_m3_s`` may be NaN.
+
+    ``formula`` is empty where the user gave the time of concentration.
+    """
 
     name: str
     footprint: Footprint
@@ -61,6 +66,26 @@ def _channels(
     ]
 
 
+def _numbers(
+    layer: Layer,
+    names: list[str],
+    given: float | str | None,
+    units: dict[str, float],
+    label: str,
+    *limits: float,
+) -> list[float]:
+    """Return a number or a field for each basin, NaN where there is none."""
+    values = numbers_of(layer, math.nan if given is None else given, units)
+    if given is not None and (blank := [n for n, v in zip(names, values) if math.isnan(v)]):
+        warn(
+            tr("{label}: these basins have no value: {names}.", label=label, names=some(blank, 40))
+        )
+    return [
+        v if math.isnan(v) else check_range(f"{label} ({n})", v, *limits)
+        for n, v in zip(names, values)
+    ]
+
+
 def catchments(
     store: Store,
     layer: Layer,
@@ -70,33 +95,23 @@ def catchments(
     length_km: float | str | None,
     drop_m: float | str | None,
     formula: str,
+    concentration_min: float | str | None,
     runoff: float | str | None,
     capacity_m3_s: float | str | None,
 ) -> list[Catchment]:
     """Lay a layer on an atlas. Unless basins are to be ``timed``, their channels are ignored."""
     names = distinct(feature_names(layer, name_field))
     channels = _channels(layer, names, length_km, drop_m) if timed else [None] * len(names)
-    shares = numbers_of(layer, math.nan if runoff is None else runoff, {})
-    flows = numbers_of(layer, math.nan if capacity_m3_s is None else capacity_m3_s, _TO_M3_S)
-    for name, share, flow in zip(names, shares, flows):
-        if not math.isnan(share):
-            check_range(tr("The runoff coefficient of {name}", name=name), share, 0.01, 1)
-        if not math.isnan(flow):
-            check_range(tr("The capacity in m³/s of {name}", name=name), flow, 0.0001, 1e6)
-    least = _SHORTEST_MIN if length_km is None else 1.0
-    return [
-        Catchment(
-            name,
-            footprint,
-            cells,
-            survey,
-            channel,
-            formula,
-            max(float(round(channel.minutes(formula))), least) if channel else math.nan,
-            share,
-            flow,
-        )
-        for name, (footprint, cells), survey, channel, share, flow in zip(
-            names, lay_on(store, layer), surveys_of(layer), channels, shares, flows
-        )
-    ]
+    times = _numbers(
+        layer, names, concentration_min, _TO_MIN, tr("Time of concentration"), 1, 14_400
+    )
+    shares = _numbers(layer, names, runoff, {}, tr("Runoff coefficient"), 0.01, 1)
+    flows = _numbers(layer, names, capacity_m3_s, _TO_M3_S, tr("Capacity (m³/s)"), 0.0001, 1e6)
+    least, found = _SHORTEST_MIN if length_km is None else 1.0, []
+    for name, (footprint, cells), survey, channel, time, share, flow in zip(
+        names, lay_on(store, layer), surveys_of(layer), channels, times, shares, flows
+    ):
+        used = formula * math.isnan(time)
+        time = max(float(round(channel.minutes(used))), least) if channel and used else time
+        found.append(Catchment(name, footprint, cells, survey, channel, used, time, share, flow))
+    return found

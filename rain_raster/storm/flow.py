@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from ..atlas.rain import DesignRain
 from ..atlas.risk import spell_period
-from ..basin.concentration import FORMULAS
 from ..cautions import DANGER, WARNING, Caution
 from ..frequency.variates import normal_return_period, normal_variate
 from ..i18n import tr
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
 USUAL_KM2 = 2.5
 """The method's usual upper limit (Ponce 1989). Some road manuals stop at 0.8 km²."""
-_UNLIKE = 1.25
 
 
 @dataclass(frozen=True)
@@ -114,13 +112,10 @@ def flow_cautions(basin: Catchment, flow: Flow) -> Iterator[Caution]:
             area=basin.footprint.size,
         )
         yield Caution("rational", WARNING, text)
-    if basin.channel:
-        times = [basin.concentration_min, *map(basin.channel.minutes, FORMULAS)]
-        if not min(times) / _UNLIKE <= flow.duration_min <= max(times) * _UNLIKE:
-            text = tr(
-                "The rational flow needs the time of concentration as its duration: that is "
-                "{own:g} min, not {duration:g}.",
-                own=basin.concentration_min,
-                duration=flow.duration_min,
-            )
-            yield Caution("rational", WARNING, text)
+    if math.isnan(basin.concentration_min):
+        text = tr(
+            "The flow takes the storm's {duration:g} min as the time of concentration. If that is "
+            "shorter, the flow is too low: give --tc or a --dem.",
+            duration=flow.duration_min,
+        )
+        yield Caution("rational", WARNING, text)

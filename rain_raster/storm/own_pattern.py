@@ -78,18 +78,24 @@ def _columns(table: Table, chosen: str | None) -> tuple[int | None, int]:
     return time, others[0]
 
 
-def _numbers(table: Table, column: int) -> Array:
-    def read(text: str) -> float | None:
-        number = text.replace("%", "").replace(",", ".").strip()
-        return float(number) if re.fullmatch(r"\d*\.?\d+([eE]-\d+)?", number) else None
+def _share(text: str) -> float | None:
+    number = text.replace("%", "").replace(",", ".").strip()
+    return float(number) if re.fullmatch(r"\d*\.?\d+([eE]-\d+)?", number) else None
 
-    return table.convert(column, read, tr("a share from 0 to 1, or from 0 to 100"))
+
+def _time(text: str) -> float | None:
+    """Read 15, 15 %, or 1:30 as minutes. Of an interval like 0-15, take the end."""
+    end = re.split(r"(?<=\d) *(?:[-–]|a|to) *(?=\d)", text)[-1]
+    clock = re.fullmatch(r"(\d+):(\d\d)(?::00)?", end.strip())
+    return 60.0 * int(clock[1]) + int(clock[2]) if clock else _share(end)
 
 
 def _from_table(table: Table, chosen: str | None) -> OwnPattern:
     timed, column = _columns(table, chosen)
-    depth = _numbers(table, column)
-    time = np.arange(len(depth)) + float(depth[0] > 0) if timed is None else _numbers(table, timed)
+    depth = table.convert(column, _share, tr("a share from 0 to 1, or from 0 to 100"))
+    time = np.arange(len(depth)) + float(depth[0] > 0)
+    if timed is not None:
+        time = table.convert(timed, _time, tr("a time, like 15, 1:30 or 0-15"))
     if (np.diff(time) <= 0).any():
         place = table.place(int(np.argmax(np.diff(time) <= 0)) + 1, timed)
         raise RainRasterError(tr("{place}: the times must rise.", place=place))
@@ -98,7 +104,8 @@ def _from_table(table: Table, chosen: str | None) -> OwnPattern:
         raise RainRasterError(
             tr(
                 "{name} is no pattern: its shares of the depth must rise to 1 or 100, or add up to "
-                "that. They end at {last:g}, add up to {total:g}, and fall {falls} times.",
+                "that. They end at {last:g}, add up to {total:g}, and fall {falls} times. If the "
+                "print leaves out the last row, add it.",
                 name=table.name,
                 last=depth[-1],
                 total=depth.sum(),
@@ -118,6 +125,7 @@ def _from_table(table: Table, chosen: str | None) -> OwnPattern:
         time, depth = np.r_[0, time], np.r_[0, depth]
     heading = "" if timed is None else plain(table.headings[timed])
     unit = next((each for form, each in _MINUTES.items() if re.search(form, heading)), None)
+    unit = 1.0 if timed is not None and ":" in table.texts(timed)[-1] else unit
     return OwnPattern(
         Path(table.name).name, time / time[-1], depth / depth[-1], unit and unit * time[-1]
     )

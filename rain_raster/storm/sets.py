@@ -36,7 +36,7 @@ def _concentration(basin: Catchment) -> float:
         raise RainRasterError(
             tr(
                 "Basin {name} has no channel length or no drop, and so no time of concentration. "
-                "Give one --duration, or a --dem, or --length and --drop.",
+                "Give one --duration, or --tc, or a --dem, or --length and --drop.",
                 name=basin.name,
             )
         )
@@ -58,17 +58,19 @@ def work_out(
 ) -> Worked:
     """Return a storm with its basin's cautions and, given a runoff coefficient, the peak flow.
 
-    One duration is taken for the time of concentration. Of several, each has the flow of that time.
+    The flow is that of the time of concentration. Only where that is unknown does a lone duration
+    stand for it.
     """
     place = (basin.name, basin.footprint, basin.cells)
     storm, flow = recipe.storm(*place, duration), None
-    cautions, timed = [*storm.cautions, *basin.survey.cautions], TC in asked
+    cautions = [*storm.cautions, *basin.survey.cautions]
     if not math.isnan(basin.runoff):
-        own = duration if len(asked) == 1 else _concentration(basin)
+        assumed = len(asked) == 1 and math.isnan(basin.concentration_min)
+        own = duration if assumed else _concentration(basin)
         critical = storm if own == duration else recipe.even_storm(*place, own)
-        flow, timed = rational_flow(recipe.rain, basin, own, critical), timed or len(asked) > 1
+        flow = rational_flow(recipe.rain, basin, own, critical)
         cautions += [*critical.cautions, *flow_cautions(basin, flow)]
-    if basin.channel and timed:
+    if basin.channel and basin.formula:
         cautions += basin.channel.cautions(basin.formula, storm.area_km2)
     storm = replace(storm, cautions=worst_first(cautions), variant=variant, flow=flow)
     return Worked(storm, recipe, basin, duration)

@@ -61,6 +61,8 @@ def _publish(values: Values) -> Outcome:
         "title",
         "credit",
         "one_scale",
+        "web",
+        "reference",
         return_period_yr="return_period",
     )
     return Outcome(publish(values["atlas"], values["out"], **options, **common.model(values)))
@@ -140,6 +142,19 @@ def tools() -> list[Tool]:
             Kind.TEXT,
             tr("Sources"),
             tr("Whose data these are. The input files' names if left out."),
+        ),
+        Option(
+            "web",
+            Kind.FLAG,
+            tr("Also a web page"),
+            tr("Click a place, get its table. It needs no server and no network."),
+        ),
+        Option(
+            "reference",
+            Kind.LAYER,
+            tr("Layers to draw on the web page"),
+            tr("Such as rivers and towns. Only their shapes and names are published."),
+            many=True,
         ),
         Option("one_scale", Kind.FLAG, tr("One colour scale for all durations"), advanced=True),
         *common.model_options(),

@@ -66,6 +66,7 @@ def _storm(values: Values) -> Outcome:
             return_period_yr="return_period",
             life_yr="life",
             capacity_m3_s="capacity",
+            concentration_min="tc",
         ),
         step_min=minutes(parse_duration(values["step"])) if values.get("step") else None,
         **common.model(values),
@@ -145,6 +146,13 @@ def _storm_options() -> list[Option]:
             tr("Field of the basins' names"),
             tr("Guessed if left out."),
             parent="basin",
+            advanced=True,
+        ),
+        Option(
+            "tc",
+            Kind.TEXT,
+            tr("Your own time of concentration (min)"),
+            tr("A number, or the name of a field."),
             advanced=True,
         ),
         Option("length", Kind.TEXT, tr("Channel length (km)"), channel, advanced=True),
@@ -249,14 +257,14 @@ def _storm_options() -> list[Option]:
             defaults.OUT_UNIT,
             choices=("mm", "in"),
         ),
-        Option("summary", Kind.OUT_FILE, tr("Table of the basins' depths"), formats=("csv",)),
-        Option("report", Kind.OUT_FILE, tr("Calculation sheet"), formats=("html",)),
         Option(
             "flows",
             Kind.OUT_FILE,
             tr("Peak flows at the outlets"),
             formats=("gpkg", "csv", "geojson", "shp"),
         ),
+        Option("summary", Kind.OUT_FILE, tr("Table of the basins' depths"), formats=("csv",)),
+        Option("report", Kind.OUT_FILE, tr("Calculation sheet"), formats=("html",)),
     ]
 
 

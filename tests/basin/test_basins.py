@@ -145,7 +145,7 @@ def test_pits_and_flats_do_not_end_a_stream(tmp_path):
         (np.s_[60:66, 37:44], {"dem_void": 2}),
     ],
 )
-@pytest.mark.parametrize("code", [-9999, -32768])
+@pytest.mark.parametrize("code", [-9999, -32768, 0])
 def test_a_basin_at_an_edge_or_a_void_is_never_whole(demo, tmp_path, hole, expected, code):
     heights = valleys()
     heights[hole] = code
@@ -198,6 +198,18 @@ def test_a_path_that_noise_has_lengthened_says_so(tmp_path):
     assert basin.channel.length_km > 1.3 * 1.4 and "zigzag" in kinds(basin)
 
 
+def test_outlets_that_hold_others_or_have_moved_far_say_so(tmp_path):
+    outlets = layer(point(150, 40), point(90, 40), point(150, 110), name=list("ABC"))
+    low, high, far = found(dem_of(tmp_path, valleys()), outlets=outlets)
+    assert kinds(low) == {"nested": 2} and "their water: B." in low.cautions[0].text
+    assert not high.cautions and "has moved 100 m" in far.cautions[0].text
+
+
+def test_a_map_of_rain_is_no_elevation_model(demo):
+    with pytest.raises(rr.RainRasterError, match="one of an atlas's maps"):
+        found(demo.folder / "mean.tif", at=(-65.1, -26.9))
+
+
 def test_a_coarse_model_gets_a_caution(tmp_path):
     dem = dem_of(tmp_path, valleys())
     assert kinds(found(dem, at=lonlat(14, 40), snap_m=0)[0]) == {"coarse_dem": 2}
@@ -235,8 +247,8 @@ def test_a_table_of_culverts_to_layers(run, tmp_path):
         for s in ("", "_flow_paths", "_outlets")
     )
     assert basins[["name", "Q", "slope_2"]].values.tolist() == [
-        ["Ñu", "1,5", "9"],
-        ["007", "1,5", "9"],
+        ["Ñu", 1.5, 9],
+        ["007", 1.5, 9],
     ]
     np.testing.assert_allclose(basins.area / 1e6, basins.area_km2, rtol=0.002)
     np.testing.assert_allclose(paths.length / 1000, basins.length_km, rtol=0.002)

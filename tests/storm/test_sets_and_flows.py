@@ -70,9 +70,23 @@ def test_the_rational_flow_and_its_bounds(demo, basins):
         assert "rational" not in [caution.kind for caution in storm.cautions]
     at_tc = storms(demo, basins, runoff=0.4)[0].flow.peak_m3_s
     assert storms(demo, basins, runoff=0.4, duration=[5, 600])[1].flow.peak_m3_s == at_tc
-    for given, words in ((basins, "needs the time of"), (SAMPLE / "basins.geojson", "up to about")):
+    assert storms(demo, basins, runoff=0.4, duration="24h")[0].flow.peak_m3_s == at_tc
+    for given, words in ((DRAWN, "as the time of"), (SAMPLE / "basins.geojson", "up to about")):
         cautions = storms(demo, given, runoff=0.4, duration="6h")[0].cautions
         assert any(words in caution.text for caution in cautions)
+    own = storms(demo, basins, runoff=0.4, concentration_min=40)[0]
+    assert own.duration_min == own.flow.duration_min == 40
+
+
+def test_thousands_in_a_capacity_are_never_a_fraction(demo, tmp_path):
+    rows = ["Nombre;Longitud;Latitud;Capacidad (l/s)", "A;-65,104222;-26,886745;25.000"]
+    (tmp_path / "c.csv").write_text("\n".join([*rows, "B;-65,104315;-26,891753;s/d"]))
+    with heard() as warnings:
+        found = rr.delineate_basins(HILLS, outlets=tmp_path / "c.csv")
+        made = rr.design_storms(demo, found, runoff=0.4, capacity_m3_s="Capacidad (l/s)")
+    assert made[0].flow.capacity_m3_s == 25 and any("no value: B" in text for text in warnings)
+    with pytest.raises(rr.RainRasterError, match="thousands or a fraction"):
+        storms(demo, DRAWN.assign(q="25.000"), duration=30, runoff=0.4, capacity_m3_s="q")
 
 
 @pytest.mark.parametrize("options", [{}, {"change_factor": 1.2, "partial_duration": True}])
@@ -97,6 +111,8 @@ def test_a_culvert_sized_for_a_period_is_exceeded_at_it(demo, basins, tmp_path, 
         "time,rain\n0%,0%\n25%,10%\n50%,70%\n75%,90%\n100%,100%",
         "minutes\tshare\n0\t10\n15\t60\n30\t20\n45\t10",
         "share,block\n0.1,1\n0.6,2\n0.2,3\n0.1,4",
+        "Time,Depth\n0:00,0\n0:15,0.1\n0:30,0.7\n0:45,0.9\n1:00,1",
+        "Intervalo (min);%\n0-15;10\n15-30;60\n30-45;20\n45-60;10",
         "0 0\n25 10\n50 70\n75 90\n100 100",
     ],
 )

@@ -104,6 +104,11 @@ def test_a_click_off_the_model_says_so_and_shows_no_old_storm(dock):
     assert "outside the elevation model" in dock.message.text() and dock.basin.storms is None
 
 
+def test_the_toolbox_offers_the_docks_model(dock):
+    form = processing.createAlgorithmDialog("rain_raster:delineate_basins")
+    assert form.mainWidget().wrappers["DEM"].parameterValue() == dock.state.choices.dem != ""
+
+
 def test_culverts_to_the_periods_at_which_they_fail(dock):
     given = {"DEM": str(SAMPLE / "synthetic_dem.tif"), "OUTPUT": "TEMPORARY_OUTPUT"}
     given["OUTLETS"] = QgsProject.instance().mapLayersByName("synthetic_crossings")[0]

@@ -1,0 +1,86 @@
+"""Writing the folder of a web atlas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import RainRasterError
+from ..gis.backend import Layer
+from ..i18n import LANGUAGES, language, speaking, tr
+from ..messages import stage
+from . import tiles
+from .features import drawing, gauge_list
+from .frame import Frame
+from .pictures import write_pictures
+from .scripts import write_script
+from .texts import NAMES, page_texts
+
+_STATIC = Path(__file__).with_name("static")
+_OURS = b'<meta name="generator" content="Rain Raster">'
+
+
+def check_ours(page: Path) -> None:
+    """Refuse to write over somebody else's page."""
+    if page.is_file() and _OURS not in page.read_bytes():
+        raise RainRasterError(tr("{path} would be replaced. Choose another folder.", path=page))
+
+
+class WebAtlas:
+    """A web atlas to write. Making it checks the ``references``, which are drawn over its maps."""
+
+    def __init__(self, contents: tiles.Contents, references: Sequence[Layer]) -> None:
+        store, self._contents = contents.store, contents
+        self._frame, outline = Frame.around(store.grid), store.boundary()
+        self._boundary = outline and drawing(outline, self._frame, store.grid.dx)
+        self._drawings = [drawing(layer, self._frame, store.grid.dx) for layer in references]
+
+    def _facts(self) -> dict[str, Any]:
+        contents, frame, grid = self._contents, self._frame, self._contents.store.grid
+        return {
+            "language": language(),
+            "languages": NAMES,
+            "durations": list(contents.durations),
+            "periods": list(contents.periods),
+            "origin": {
+                **contents.store.provenance(),
+                "change_factor": contents.rain.change_factor,
+                "series": "partial-duration" if contents.rain.partial else "annual-maximum",
+            },
+            "box": [frame.west, frame.south, frame.east, frame.north],
+            "shown": frame.shown,
+            "series": frame.series.round(9).tolist(),
+            "grid": {"height": grid.height, "width": grid.width, "tile": tiles.SIZE},
+            "codes": {"step": tiles.STEP, "oneMm": tiles.ONE_MM},
+            "boundary": self._boundary,
+            "references": [each["title"] for each in self._drawings],
+        }
+
+    def write(
+        self, folder: Path, title: str | None, credit: str, rasters: list[Any], *, intensity: bool
+    ) -> None:
+        """Fill a new folder. ``rasters`` are the duration, period and files of each to link to."""
+        contents = self._contents
+        for path in _STATIC.rglob("*"):
+            if path.is_file():
+                (target := folder / path.relative_to(_STATIC)).parent.mkdir(
+                    parents=True, exist_ok=True
+                )
+                target.write_bytes(
+                    path.read_bytes().replace(b"?build", f"?{contents.build}".encode())
+                )
+        with stage(0.0, 0.8):
+            names, codes = tiles.write_tiles(contents, folder)
+        with stage(0.8, 1.0):
+            maps = write_pictures(contents, self._frame, codes, folder, intensity=intensity)
+        gauges, texts = gauge_list(contents, self._frame), {}
+        for code in LANGUAGES:
+            with speaking(code):
+                texts[code] = page_texts(contents, title, credit, [g[5][0] for g in gauges if g[5]])
+        mapped = "intensity" if intensity else "depth"
+        more = {"tiles": names, "maps": maps, "mapped": mapped, "rasters": rasters, "texts": texts}
+        write_script(folder, "atlas", contents.build, {**self._facts(), **more})
+        write_script(folder, "gauges", contents.build, gauges)
+        for number, each in enumerate(self._drawings):
+            write_script(folder, f"reference_{number}", contents.build, each)

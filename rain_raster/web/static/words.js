@@ -1,0 +1,53 @@
+// The reader's language, and making elements. Text never passes through markup.
+"use strict";
+
+const Words = {
+  language: Atlas.facts.language,
+
+  get all() {
+    return Atlas.facts.texts[this.language];
+  },
+
+  say(key, values = {}) {
+    return this.all[key].replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+  },
+
+  duration(duration) {
+    return this.all.durations.find(([each]) => each === duration)[1];
+  },
+
+  number(value) {
+    if (value === null || Number.isNaN(value)) return "–";
+    return this.language === "en" ? String(value) : String(value).replace(".", ",");
+  },
+
+  // As the command line's tables: to a tenth below 20, and else to a whole number.
+  rain(value) {
+    if (value === null || Number.isNaN(value)) return "–";
+    return this.number(value.toFixed(value >= 19.95 ? 0 : value < 1 ? 2 : 1));
+  },
+
+  caution([, ...texts]) {
+    return texts[Object.keys(Atlas.facts.languages).indexOf(this.language)];
+  },
+
+  // Reads -65.2, -65,2, 65.2 W or 65°12′30″ O. Returns NaN for anything else.
+  degrees(text, negative, positive) {
+    const part = "(\\d+(?:\\.\\d+)?)";
+    const form = `^([-+]?)${part}(?:[°º ]+(?:${part}(?:['′’ ]+(?:${part}["″”']*)?)?)?)? *([${negative}${positive}]?)$`;
+    const found = text.trim().toUpperCase().replace(/[−–]/g, "-").replaceAll(",", ".").match(form);
+    if (!found) return NaN;
+    const [, sign, whole, minutes = 0, seconds = 0, side] = found;
+    if (minutes >= 60 || seconds >= 60 || (sign === "-" && side && positive.includes(side))) return NaN;
+    const size = Number(whole) + minutes / 60 + seconds / 3600;
+    return sign === "-" || (side && negative.includes(side)) ? -size : size;
+  },
+};
+
+const byId = (id) => document.getElementById(id);
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}

@@ -1,0 +1,112 @@
+"""All that the web atlas's page says, in the language in use. The page fills the placeholders."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..i18n import retranslated, tr
+from ..report import atlas_text
+from ..units import duration_label
+from ..writing.rows import cell_text
+from .tiles import Contents
+
+NAMES = {"en": "English", "es": "Español", "pt": "Português"}
+
+
+def _controls() -> dict[str, str]:
+    return {
+        "language": tr("Language"),
+        "duration": tr("Duration"),
+        "period": tr("Return period (years)"),
+        "lon": tr("Longitude"),
+        "lat": tr("Latitude"),
+        "show": tr("Show"),
+        "find": tr("Find a gauge"),
+        "search": tr("Search"),
+        "here": tr("My position"),
+        "map": tr("Map. The arrow keys move it, and Enter picks its centre."),
+        "zoomIn": tr("Zoom in"),
+        "zoomOut": tr("Zoom out"),
+        "gauges": tr("Gauges"),
+        "boundary": tr("Boundary"),
+        "extrapolated": tr("Extrapolation"),
+        "online": tr("Online base map"),
+        "quantity": tr("Table"),
+        "depth": tr("Depth (mm)"),
+        "intensity": tr("Intensity (mm/h)"),
+        "csv": tr("Download CSV"),
+        "print": tr("Print"),
+        "about": tr("Method, sources and downloads"),
+    }
+
+
+def _answers() -> dict[str, str]:
+    return {
+        "start": tr("Click the map, type a place, or find a gauge."),
+        "place": tr("Longitude {lon}, latitude {lat}"),
+        "outside": tr(
+            "This place is outside the atlas. Check the order and the signs of its coordinates."
+        ),
+        "unread": tr("Type the place in degrees, like -65.2 or 65°12′ W."),
+        "noGauge": tr("No gauge has such a name."),
+        "noPosition": tr("The browser did not give your position. Allow it, or type the place."),
+        "broken": tr(
+            "A file of the atlas is missing or out of date. Reload the page, or copy the whole "
+            "folder again; unzip it first."
+        ),
+        "chosen": tr(
+            "{duration}, T = {period} years: {value} {unit}, with 90 % bounds of {lower} to "
+            "{upper}."
+        ),
+        "bounds": tr(
+            "With each value are its 90 % bounds. T is the return period in years. These are "
+            "point values, without areal reduction."
+        ),
+        "local": tr("Local"),
+        "localMeans": tr("'Local' is the share that rests on local gauges."),
+        "cautions": tr("Cautions"),
+        "curves": tr("Curves"),
+        "nearest": tr("The nearest gauges"),
+        "ownMeans": tr("Each gauge's depths in mm are from its own record alone."),
+        "gauge": tr("Gauge"),
+        "years": tr("Years"),
+        "largest": tr("Largest (mm)"),
+        "leftOut": tr("left out"),
+        "downloads": tr("Downloads"),
+        "lower": tr("lower 90 % bound"),
+        "upper": tr("upper 90 % bound"),
+        "translated": tr("Spanish and Portuguese were translated by a language model."),
+    }
+
+
+def _method(contents: Contents, credit: str) -> list[dict[str, Any]]:
+    store, parts = contents.store, list[dict[str, Any]]()
+    for heading, paragraphs, tables in atlas_text.method_sections(store, credit):
+        cells = [[[cell_text(c, 3) for c in row] for row in (top, *rows)] for top, rows in tables]
+        parts.append({"heading": heading, "paragraphs": paragraphs, "tables": cells})
+    said = retranslated([*store.manifest.input_warnings, *store.manifest.warnings])
+    return parts + [{"heading": tr("Cautions"), "paragraphs": said, "tables": []}] * bool(said)
+
+
+def page_texts(
+    contents: Contents, title: str | None, credit: str, own: list[Any]
+) -> dict[str, Any]:
+    """Return the texts. ``own`` are the durations of the gauges' records."""
+    store, rain = contents.store, contents.rain
+    unusual = [
+        tr("The return periods are of the partial-duration series.") * rain.partial,
+        f"{tr('Change factor for a future climate')}: {rain.change_factor:g}."
+        * (rain.change_factor != 1),
+    ]
+    return {
+        **_controls(),
+        **_answers(),
+        "title": title or atlas_text.usual_title(store),
+        "unusual": " ".join(filter(None, unusual)),
+        "source": atlas_text.sources_text(store, credit),
+        "durations": [
+            [each, duration_label(each)] for each in dict.fromkeys([*contents.durations, *own])
+        ],
+        "methods": [rain.method(each) for each in contents.durations],
+        "method": _method(contents, credit),
+    }
