@@ -63,6 +63,7 @@ bench: .venv/.dev
 		$(BIN)/python benchmarks/accuracy.py --others; \
 		$(BIN)/python benchmarks/transposition.py; \
 		$(BIN)/python benchmarks/faults.py; \
+		$(BIN)/python benchmarks/web.py; \
 		$(BIN)/pip install --quiet --editable ".[world]"; \
 		$(BIN)/python benchmarks/surface.py; \
 	fi
@@ -70,6 +71,7 @@ bench: .venv/.dev
 screenshot: .venv/.dev
 	scripts/system-packages.sh
 	$(BIN)/python scripts/run_qgis.py scripts/screenshot.py
+	$(BIN)/python scripts/screenshot_web.py
 
 # Fits the world model again, from ../shared/data.
 world: .venv/.installed

@@ -50,3 +50,10 @@ def rain_raster(*arguments: object, repeats: int = 1) -> Run:
 def show(name: str, run: Run, target: str) -> None:
     """Print a row of a Markdown table."""
     print(f"| {name} | {run.seconds:.2f} s | {run.megabytes:.0f} MB | {target} |", flush=True)
+
+
+def network(name: str) -> tuple[object, ...]:
+    """Return the arguments that give `atlas` one of the real networks, with its DEM."""
+    folder = DATA / name
+    stations, dem = folder / "stations.csv", folder / "dem.tif"
+    return folder / "annual_maxima.csv", "--stations", stations, "--dem", dem
