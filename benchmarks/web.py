@@ -24,7 +24,9 @@ new MutationObserver((_, watcher) => {{ watcher.disconnect(); {_PAINTED}; }})
   .observe(byId('status'), {{ childList: true }});
 const at = {{ clientX: box.x + x * box.width, clientY: box.y + y * box.height, bubbles: true }};
 byId('map').dispatchEvent(new MouseEvent('click', at));"""
-_LOADED = """return performance.getEntries().reduce((sum, e) => sum + (e.decodedBodySize ?? 0), 0)"""
+_LOADED = (
+    """return performance.getEntries().reduce((sum, e) => sum + (e.decodedBodySize ?? 0), 0)"""
+)
 
 
 def _row(atlas: Path, out: Path) -> str:
@@ -39,7 +41,8 @@ def _row(atlas: Path, out: Path) -> str:
             loaded.append(page.run(_LOADED))
             if not page["#table"].is_displayed():
                 raise SystemExit(page["#status"].text)
-    times = f"{opened / 1000:.2f} s | {statistics.median(clicks) / 1000:.2f} s, {max(clicks) / 1000:.2f} s"
+    seconds = np.array([opened, statistics.median(clicks), max(clicks)]) / 1000
+    times = "{:.2f} s | {:.2f} s, {:.2f} s".format(*seconds)
     made = f"{run.seconds:.0f} s, {run.megabytes:.0f} MB"
     return f"| {atlas.name} | {size / 1e6:.0f} MB | {times} | {loaded[0] / 1e6:.1f} MB | {made} |"
 

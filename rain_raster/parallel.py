@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import ctypes
 import os
+import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -15,8 +16,9 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
-from .errors import RainRasterError
+from .errors import Cancelled, RainRasterError
 from .i18n import tr
+from .messages import advance, feedback
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -27,9 +29,11 @@ _CONTROLS = (
     "openblas_{}_num_threads64_",
     "openblas_{}_num_threads",
 )
+_MOST_SIDE_BY_SIDE = 4
 _lock = threading.Lock()
 _holders = 0
-_threads_before = 1
+_before: dict[str, tuple[Any, int]] = {}
+_BLAS_USERS = {"numpy": "_umath_linalg", "scipy": "_flapack"}
 
 
 def cores() -> int:
@@ -38,15 +42,15 @@ def cores() -> int:
 
 
 @cache
-def _blas_controls() -> tuple[Any, Any] | None:
-    """Find the getter and setter of numpy's OpenBLAS thread count.
+def _blas_controls(package: str, module: str) -> tuple[Any, Any] | None:
+    """Find the getter and setter of the thread count of a package's OpenBLAS.
 
     threadpoolctl does this more widely, but stock QGIS does not have it.
     """
-    home = Path(np.__file__).parent
+    home = Path(str(sys.modules[package].__file__)).parent
     for path in (
-        *home.glob("linalg/_umath_linalg*"),  # its dependencies are searched too, but on Windows
-        *home.parent.glob("numpy.libs/*openblas*"),
+        *home.glob(f"linalg/{module}*"),  # its dependencies are searched too, but on Windows
+        *home.parent.glob(f"{package}.libs/*openblas*"),
         *home.glob(".libs/*openblas*"),
     ):
         for name in _CONTROLS:
@@ -58,24 +62,36 @@ def _blas_controls() -> tuple[Any, Any] | None:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """Keep numpy's BLAS on one thread, so that its pool does not fight ours or scipy's."""
-    global _holders, _threads_before
-    controls = _blas_controls()
+    """Keep numpy's BLAS and SciPy's on one thread, so that their pools do not fight ours."""
+    global _holders
     with _lock:
         _holders += 1
-        if controls and _holders == 1:
-            _threads_before = controls[0]()
-            controls[1](1)
+        for package, module in _BLAS_USERS.items():
+            loaded = f"{package}.linalg.{module}" in sys.modules
+            if loaded and package not in _before and (controls := _blas_controls(package, module)):
+                _before[package] = controls[1], controls[0]()
+                controls[1](1)
     try:
         yield
     finally:
         with _lock:
             _holders -= 1
-            if controls and _holders == 0:
-                controls[1](_threads_before)
+            while _before and not _holders:  # the last first, since the two may be one library
+                restore, count = _before.popitem()[1]
+                restore(count)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Have glibc reuse a thread's arrays, which else go back to the system and fault in again.
+
+    It keeps blocks up to the size of the largest that has been freed, to at most 32 MB.
+    """
+    np.empty(30 * 2**20, np.uint8)
 
 
 def _run(function: Callable[[Task], Result], task: Task) -> Result:
+    _keep_freed_memory()
     with single_threaded_blas():
         return function(task)
 
@@ -97,6 +113,35 @@ def map_ordered(
                 yield pending.popleft().result()
         finally:
             for future in pending:
+                future.cancel()
+
+
+def side_by_side(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """Do a few long tasks on all cores. Their `advance` stops them if the caller is cancelled.
+
+    They must not warn, since nobody listens in their threads.
+    """
+    stop = threading.Event()
+
+    def heed(_share: float, _label: str) -> None:
+        if stop.is_set():
+            raise Cancelled
+
+    def work(task: Task) -> Result:
+        with feedback(progress=heed):
+            return _run(function, task)
+
+    with ThreadPoolExecutor(min(cores(), _MOST_SIDE_BY_SIDE)) as pool:
+        futures = [pool.submit(work, task) for task in tasks]
+        try:
+            for done, future in enumerate(futures):
+                while not wait([future], 0.1).done:
+                    advance(done / len(tasks))
+                future.result()
+            return [future.result() for future in futures]
+        finally:
+            stop.set()
+            for future in futures:
                 future.cancel()
 
 

@@ -14,7 +14,7 @@ if __name__ == "__main__":
     browser, sample = runpy.run_path(str(ROOT / "tests/browser.py")), rr.sample_folder()
     with tempfile.TemporaryDirectory() as folder, rr.feedback(warning=print):
         area = {"boundary": sample / "province.geojson", "dem": sample / "elevation.tif"}
-        atlas = rr.build_atlas(sample / "gauges.csv", Path(folder, "Tucumán"), **area)  # type: ignore[arg-type]
+        atlas = rr.build_atlas(sample / "gauges.csv", Path(folder, "Tucumán"), **area)
         rr.publish(atlas, folder, web=True)
         with browser["start"]() as driver:
             address = Path(folder, "web/index.html").as_uri() + "#lon=-65.12&lat=-26.97"

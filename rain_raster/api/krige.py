@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Array
-from ..atlas.build import input_tiles
+from ..atlas.build import input_tiles, windows_of
 from ..atlas.plan import grid_for
 from ..atlas.store import protect
 from ..atlas.terrain import heights_at
@@ -144,14 +144,14 @@ def krige(
                 "than their mean or trend. Look for a wrong value or place, or for too few points."
             )
         )
-    model, job = fitted.describe(), _Job(grid, Surface(fitted, engine, clamp_drift=False))
+    model, job = fitted.describe(), _Job(grid, Surface(fitted, engine, of_atlas=False))
     tags = {
         key: model[key] for key in ("model", "trend", "partial_sill", "range_m", "nugget", "fit")
     }
     tags.update(title=value or Path(out).stem, kind="estimate")
     bands = [Band(tr("estimate")), Band(tr("variance"))]
     tiles = input_tiles(grid, outline, dem if model["trend"] == "elevation" else None)
-    lowest, total = np.inf, len(grid.tiles())
+    lowest, total = np.inf, len(windows_of(grid))
     with stage(0.2, 1.0, tr("Kriging")), staged_file(out) as scratch:
         with (
             create_rasters(grid, {scratch: (bands, tags)}) as (writer,),

@@ -20,7 +20,7 @@ from ..files import PathLike
 from ..frequency.variates import normal_variate
 from ..gis.backend import Band, Layer
 from ..gis.cover import polygon_cover
-from ..gis.grid import Grid
+from ..gis.grid import TILE, Grid, Window
 from ..gis.layers import write_layer
 from ..gis.measures import ANNUAL_RAIN, HEIGHT, open_measure
 from ..gis.new_rasters import create_rasters
@@ -43,7 +43,7 @@ from ..writing.failures import remove
 from ..writing.rows import Rows
 from .archives import MAXIMA_FILE, RECORDS_FILE, write_arrays
 from .cells import Cells
-from .fields import fit_one
+from .fields import fit_fields
 from .finishing import finish
 from .lattice import Lattice
 from .manifest import Extrapolation, Manifest, RasterRange
@@ -52,7 +52,13 @@ from .store import HELD, UNITS
 from .surface import Evidence, fit_growth, fit_surface, lay_out, say_what_it_rests_on, surface_facts
 from .tiles import AtlasJob, Tile, transposed_coefficients
 
+_LARGE_CELLS = 4_000_000
 _ZONE_RASTERS = ("zone", "zone_reason", "a_prime", "c_prime")
+
+
+def windows_of(grid: Grid) -> list[Window]:
+    """Cut a grid for kriging. Larger tiles share more work, where there are enough to go round."""
+    return grid.tiles(TILE if grid.width * grid.height < _LARGE_CELLS else 2 * TILE)
 
 
 def input_tiles(
@@ -65,7 +71,7 @@ def input_tiles(
             path and stack.enter_context(open_measure(path, measure))
             for path, measure in ((dem, HEIGHT), (annual_rain, ANNUAL_RAIN))
         ]
-        for window in grid.tiles():
+        for window in windows_of(grid):
             cover = None if rings is None else polygon_cover(rings, grid, window)
             needed = cover is None or cover.any()
             values = [
@@ -157,7 +163,7 @@ def _write_rasters(
     counts: Counter[str] = Counter()
     ranges: dict[str, list[float]] = {}
     tiles = input_tiles(plan.grid, plan.boundary, plan.dem, plan.annual_rain)
-    total = len(plan.grid.tiles())
+    total = len(windows_of(plan.grid))
     with (
         create_rasters(plan.grid, files) as writers,
         closing(tiles),
@@ -219,12 +225,12 @@ def _write_vectors(plan: Plan, folder: Path, atlas_id: str) -> None:
 
 def write_atlas(plan: Plan, folder: Path, executor: Executor | None = None) -> None:
     """Write all of an atlas but its report into an empty folder."""
-    fitted, world, surface = {}, shipped_world(), None
+    world, surface = shipped_world(), None
     atlas_id = uuid.uuid4().hex[:12]
     with recording() as record:
-        for index, name in enumerate(FIELDS):
-            with stage(index * 0.08, (index + 1) * 0.08, tr("Fitting variograms")):
-                fitted[name] = fit_one(plan, name)
+        with stage(0.0, 0.32, tr("Fitting variograms")):
+            fitted = fit_fields(plan)
+        for name in FIELDS:
             plan.gauges.columns[f"{name}_residual"] = np.full(len(plan.gauges), np.nan)
             plan.gauges[f"{name}_residual"][plan.gauges.used(name)] = fitted[name].errors
         with stage(0.32, 0.4, tr("Fitting the other durations")):

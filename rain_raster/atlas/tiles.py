@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..geostat.farfield import CLOSE, EXACT
 from ..geostat.kriging import Interpolator, make_kriging
 from ..geostat.selection import FittedField
 from ..gis.grid import Grid, Window
@@ -20,6 +21,8 @@ from .manifest import Facts
 from .models.daily import DailyRain
 from .store import ABOVE, FAR, HELD
 from .zone import BOUNDARY, Zone
+
+_MOST_EXACT = 200
 
 
 class Tile(NamedTuple):
@@ -34,29 +37,32 @@ class Tile(NamedTuple):
 class Surface:
     """One field's kriging on tiles.
 
-    Where the DEM of an elevation trend has a hole, the field is kriged without the trend.
+    Where the DEM of an elevation trend has a hole, the field is kriged without the trend. One
+    ``of_atlas`` holds the drift to the gauges' range and, for a big network, is `CLOSE` to exact.
     """
 
-    def __init__(self, fitted: FittedField, engine: str, *, clamp_drift: bool) -> None:
+    def __init__(self, fitted: FittedField, engine: str, *, of_atlas: bool) -> None:
         self._engine = fitted.engine(engine)
+        self._accuracy = CLOSE if of_atlas and len(fitted.points) > _MOST_EXACT else EXACT
         self._plain: Interpolator | None = None
         self._drift_range = (-math.inf, math.inf)
         if fitted.chosen.trend == "elevation" and fitted.points.drift is not None:
             plain = next((c for c in fitted.candidates if c.trend == "none"), fitted.chosen)
             self._plain = make_kriging(fitted.points, plain.variogram, "none", fitted.neighbours)
-            if clamp_drift:
+            if of_atlas:
                 self._drift_range = (fitted.points.drift.min(), fitted.points.drift.max())
 
     def krige(self, xs: Array, ys: Array, elevation: Array | None) -> tuple[Array, Array]:
         """Return the estimate and the variance."""
         if self._plain is None or elevation is None:
-            return self._engine.grid(xs, ys)
+            return self._engine.grid(xs, ys, None, self._accuracy)
         holes = np.isnan(elevation)
         if holes.all():
-            return self._plain.grid(xs, ys)
-        result = self._engine.grid(xs, ys, np.clip(np.nan_to_num(elevation), *self._drift_range))
+            return self._plain.grid(xs, ys, None, self._accuracy)
+        drift = np.clip(np.where(holes, 0, elevation), *self._drift_range)
+        result = self._engine.grid(xs, ys, drift, self._accuracy)
         if holes.any():
-            for values, plain in zip(result, self._plain.grid(xs, ys)):
+            for values, plain in zip(result, self._plain.grid(xs, ys, None, self._accuracy)):
                 values[holes] = plain[holes]
         return result
 
@@ -105,7 +111,7 @@ class AtlasJob:
         return cls(
             grid,
             {
-                name: Surface(field, facts.settings.engine, clamp_drift=True)
+                name: Surface(field, facts.settings.engine, of_atlas=True)
                 for name, field in fitted.items()
             },
             limits,
@@ -120,9 +126,7 @@ class AtlasJob:
         if tile.cover is not None and not tile.cover.any():
             return tile.window, {}
         xs, ys = self.grid.centres(tile.window)
-        x, y = np.meshgrid(xs, ys)
-        distance = cKDTree(self.gauges).query(np.dstack([x, y]), distance_upper_bound=self.far_m)[0]
-        flags = FAR * np.isinf(distance)
+        flags = FAR * ~self._near_a_gauge(xs, ys)
         values: dict[str, Array] = {}
         for name, surface in self.surfaces.items():
             estimate, values[f"{name}_variance"] = surface.krige(xs, ys, tile.elevation)
@@ -140,11 +144,23 @@ class AtlasJob:
             values["annual_rain"] = tile.annual_rain
         values["extrapolation"] = flags
         if self.facts.transposed:
+            x, y = np.meshgrid(xs, ys)
             values.update(self._zone({**values, "x": x, "y": y}, tile.cover))
-        outside = False if tile.cover is None else tile.cover == 0
-        return tile.window, {
-            k: np.where(outside, np.nan, v).astype(np.float32) for k, v in values.items()
-        }
+        single = {name: own.astype(np.float32) for name, own in values.items()}
+        for own in single.values() if tile.cover is not None else ():
+            own[tile.cover == 0] = np.nan
+        return tile.window, single
+
+    def _near_a_gauge(self, xs: Array, ys: Array) -> Array:
+        near, (x, y) = np.zeros((len(ys), len(xs)), bool), self.gauges.T
+        gap = np.hypot(x - np.clip(x, xs[0], xs[-1]), y - np.clip(y, ys[-1], ys[0]))
+        for own_x, own_y in self.gauges[gap < self.far_m]:
+            cols = slice(*np.searchsorted(xs, (own_x - self.far_m, own_x + self.far_m)))
+            rows = slice(*np.searchsorted(-ys, (-own_y - self.far_m, self.far_m - own_y)))
+            near[rows, cols] |= (xs[cols] - own_x) ** 2 < self.far_m**2 - (
+                ys[rows, None] - own_y
+            ) ** 2
+        return near
 
     def _zone(self, values: dict[str, Array], cover: Array | None) -> dict[str, Array]:
         cells = Cells(values.__getitem__)

@@ -1,79 +1,89 @@
-"""A faster road to the same kriging terms on a fine lattice.
+"""A faster road to the kriging terms on a fine lattice.
 
 Within a small block of cells, the covariance to a distant point is an analytic function of place,
-so a Chebyshev polynomial reproduces it to about 1e-11. Every sum over the distant points is
-therefore computed at 16 × 16 nodes and interpolated, and only the near points are evaluated at
-each cell. Split c = c_near + c_far; then
+which a Chebyshev polynomial reproduces. Every sum over the distant points is therefore computed at
+a few nodes and interpolated, and only the near points are evaluated at each cell. Split
+c = c_near + c_far; then
 
     c·C⁻¹c = c_near·(C⁻¹c_near + 2·C⁻¹c_far) + c_far·C⁻¹c_far
 
-in which C⁻¹c_far and the last term are smooth. Each block is checked against the direct sums at a
-few cells, and is computed directly if they differ.
+in which C⁻¹c_far and the last term are smooth. A block with many near points is halved. Each is
+checked against the direct sums at nine cells, and is computed more exactly if they differ.
 """
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from ..arrays import Array
 from .system import System
 from .variogram import BOUNDED_MODELS
 
-_ORDER = 16
-_SIDES = (64, 128, 256)
-_TOLERANCE = 2e-10
-_EVALUATION_FLOPS = 130
-"""What one covariance costs, in the multiplications that BLAS does in the same time."""
-_NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
-_TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _ORDER - 1))
+
+class Accuracy(NamedTuple):
+    """The nodes along a block's side, and how many half sides away a point is distant."""
+
+    order: int
+    margin: float
 
 
-def _nodes(axis: Array) -> tuple[Array, Array]:
-    """Return Chebyshev nodes along an axis, and the matrix that interpolates from them."""
-    middle, half = (axis[0] + axis[-1]) / 2, (axis[-1] - axis[0]) / 2
-    basis = np.polynomial.chebyshev.chebvander((axis - middle) / (half or 1.0), _ORDER - 1)
-    return middle + half * _NODES, basis @ _TO_COEFFICIENTS
+EXACT, CLOSE = Accuracy(16, 2.0), Accuracy(8, 0.8)
+_EXACT_ERROR, _CLOSE_ERROR = 2e-10, 0.002
+"""The first is a share of the values. The second is one of a block's least standard deviation,
+and of its least variance."""
+_EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 1.2e7
+"""What a covariance and a block's Python cost, in the multiplications that BLAS does meanwhile."""
 
 
-def _split(system: System, xs: Array, ys: Array) -> tuple[Array, Array]:
-    """Return the points whose covariance is rough over a block, and those where it is smooth."""
+@lru_cache(maxsize=1024)
+def _interpolation(order: int, length: int) -> tuple[Array, Array]:
+    """Return Chebyshev nodes from 0 to 1, and the matrix that takes them to evenly spaced cells."""
+    nodes = np.cos(np.pi * (np.arange(order) + 0.5) / order)
+    at_cells = chebvander(np.linspace(-1, 1, length), order - 1)
+    return (nodes + 1) / 2, at_cells @ np.linalg.inv(chebvander(nodes, order - 1))
+
+
+def _nodes(axis: Array, order: int) -> tuple[Array, Array]:
+    shares, matrix = _interpolation(order, len(axis))
+    return axis[0] + shares * (axis[-1] - axis[0]), matrix
+
+
+def _is_near(system: System, xs: Array, ys: Array, accuracy: Accuracy) -> Array:
+    """Tell the points whose covariance is rough over a block."""
     points, variogram = system.factor.points, system.factor.variogram
     half_x, half_y = abs(xs[-1] - xs[0]) / 2, abs(ys[-1] - ys[0]) / 2
     off_x = np.abs(points.x - (xs[0] + xs[-1]) / 2)
     off_y = np.abs(points.y - (ys[0] + ys[-1]) / 2)
-    nearest = np.hypot(np.maximum(off_x - half_x, 0), np.maximum(off_y - half_y, 0))
-    margin = 2 * max(half_x, half_y)
-    rough = nearest < margin
+    nearest = np.maximum(off_x - half_x, 0) ** 2 + np.maximum(off_y - half_y, 0) ** 2
+    margin = accuracy.margin * max(half_x, half_y)
     if variogram.model not in BOUNDED_MODELS:
-        return np.flatnonzero(rough), np.flatnonzero(~rough)
+        return nearest < margin**2
     # At the range, the spherical model has a kink and the circular one a branch point.
-    farthest = np.hypot(off_x + half_x, off_y + half_y)
-    rough |= farthest + (0.6 * margin if variogram.model == "circular" else 0) > variogram.range_m
-    reached = nearest < variogram.range_m
-    return np.flatnonzero(rough & reached), np.flatnonzero(~rough & reached)
+    farthest = np.hypot(off_x + half_x, off_y + half_y) + 0.6 * margin * (
+        variogram.model == "circular"
+    )
+    return ((nearest < margin**2) | (farthest > variogram.range_m)) & (
+        nearest < variogram.range_m**2
+    )
 
 
-def _cost(count: int, near: int, cells: int) -> float:
-    """Estimate a block's work, in multiplications."""
-    at_nodes = (_ORDER**2 + 9) * count * (count + 2 * near + _EVALUATION_FLOPS)
-    at_cells = cells * near * (2 * near + 2 * _ORDER + _EVALUATION_FLOPS + 40)
-    return at_nodes + at_cells + 2 * count * near**2 + 1.5e7
-
-
-def _block(system: System, xs: Array, ys: Array) -> Array:
-    near, far = _split(system, xs, ys)
-    (node_x, across), (node_y, down) = _nodes(xs), _nodes(ys)
-    inverse = system.factor.inverse
-    at_nodes = np.zeros((len(inverse), _ORDER**2))
-    at_nodes[far] = system.covariances(node_x, node_y, far)
+def _block(system: System, xs: Array, ys: Array, near: Array, order: int) -> Array:
+    (node_x, across), (node_y, down) = _nodes(xs, order), _nodes(ys, order)
+    inverse, at_nodes = system.factor.inverse, system.covariances(node_x, node_y)
+    at_nodes[near] = 0
     whitened = inverse @ at_nodes
     smooth = np.vstack([np.einsum("ij,ij->j", whitened, whitened), system.weights @ at_nodes])
-    terms = down @ smooth.reshape(-1, _ORDER, _ORDER) @ across.T
+    terms = down @ smooth.reshape(-1, order, order) @ across.T
     if not len(near):
         return terms
     columns = inverse[:, near]
-    cross = (2 * columns.T @ whitened).reshape(-1, _ORDER) @ across.T
-    cross = cross.reshape(len(near), _ORDER, len(xs))
+    cross = (2 * columns.T @ whitened).reshape(-1, order) @ across.T
+    cross = cross.reshape(len(near), order, len(xs))
     matrix = np.vstack([columns.T @ columns, system.weights[:, near]])
     rows = max(4, 2**16 // (len(near) * len(xs)))
     for start in range(0, len(ys), rows):
@@ -87,36 +97,62 @@ def _block(system: System, xs: Array, ys: Array) -> Array:
     return terms
 
 
-def _checked_block(system: System, xs: Array, ys: Array) -> Array:
-    terms = _block(system, xs, ys)
-    cols, rows = ([0, len(axis) // 2, len(axis) - 1] for axis in (xs, ys))
-    error = np.abs(terms[:, rows][:, :, cols] - system.lattice_terms(xs[cols], ys[rows]))
-    error[0] /= np.clip(1 - terms[0].max(), 0.02, 1)  # relative to the smallest variance here
-    error[1] /= np.abs(system.factor.points.value).max() or 1.0
-    return terms if error.max() <= _TOLERANCE else system.lattice_terms(xs, ys)
+def _holds(system: System, xs: Array, ys: Array, terms: Array, accuracy: Accuracy) -> bool:
+    cols, rows = (np.array([0, len(axis) // 2, len(axis) - 1]) for axis in (xs, ys))
+    error = np.abs(terms[:, rows[:, None], cols] - system.lattice_terms(xs[cols], ys[rows]))
+    least = max(1 - terms[0].max(), 1e-12)  # of the variances here, as a share of the sill
+    if accuracy is EXACT:
+        error[0] /= max(least, 0.02)
+        error[1] /= np.abs(system.factor.points.value).max() or 1.0
+        return bool(error.max() <= _EXACT_ERROR)
+    error[0] /= least
+    error[1] /= math.sqrt(system.factor.variogram.sill) or 1.0
+    error[1:] /= math.sqrt(least)
+    return bool(error.max() <= _CLOSE_ERROR)
 
 
-def _cuts(length: int, side: int) -> list[slice]:
-    edges = np.linspace(0, length, max(1, round(length / side)) + 1).astype(int)
-    return [slice(start, stop) for start, stop in zip(edges, edges[1:])]
+def _cost(count: int, near: int, cells: int, order: int) -> float:
+    """Estimate a block's work, in multiplications."""
+    at_nodes = (order**2 + 9) * count * (2 * count + 2 * near + _EVALUATION_FLOPS)
+    at_cells = cells * near * (2 * near + 2 * order + _EVALUATION_FLOPS + 60)
+    return at_nodes + at_cells + count * near**2 + _BLOCK_FLOPS * (1 + bool(near))
 
 
-def lattice_terms(system: System, xs: Array, ys: Array) -> Array:
-    """Return `System.terms` on a lattice, by the cheapest of the direct and block methods."""
+def _plan(
+    system: System, xs: Array, ys: Array, part: tuple[slice, slice], accuracy: Accuracy
+) -> tuple[float, list[tuple[tuple[slice, slice], Array]]]:
+    """Return the cost of part of a lattice, and its cheapest blocks with their near points."""
+    (rows, cols), count = part, len(system.factor.points)
+    own_x, own_y = xs[cols], ys[rows]
+    near = np.flatnonzero(_is_near(system, own_x, own_y, accuracy))
+    cost = _cost(count, len(near), own_x.size * own_y.size, accuracy.order)
+    if (
+        cost < 3 * _cost(count, min(len(near), 1), 0, accuracy.order)
+        or own_x.size * own_y.size < 4 * accuracy.order**2
+    ):
+        return cost, [(part, near)]
+    longer = rows if len(own_y) > len(own_x) else cols
+    middle = (longer.start + longer.stop) // 2
+    halves = [
+        _plan(system, xs, ys, (half, cols) if longer is rows else (rows, half), accuracy)
+        for half in (slice(longer.start, middle), slice(middle, longer.stop))
+    ]
+    if halves[0][0] + halves[1][0] < cost:
+        return halves[0][0] + halves[1][0], halves[0][1] + halves[1][1]
+    return cost, [(part, near)]
+
+
+def lattice_terms(system: System, xs: Array, ys: Array, accuracy: Accuracy = EXACT) -> Array:
+    """Return `System.terms` on a lattice, by the cheaper of the direct and the block method."""
     count = len(system.factor.points)
-    least = len(xs) * len(ys) * count * (count + 96 + _EVALUATION_FLOPS) * 1.0
-    best: list[tuple[slice, slice]] = []
-    for side in _SIDES:
-        blocks = [(rows, cols) for rows in _cuts(len(ys), side) for cols in _cuts(len(xs), side)]
-        cost = sum(
-            _cost(count, len(_split(system, xs[cols], ys[rows])[0]), xs[cols].size * ys[rows].size)
-            for rows, cols in blocks
-        )
-        if cost < least:
-            least, best = cost, blocks
-    if not best:
+    cost, blocks = _plan(system, xs, ys, (slice(0, len(ys)), slice(0, len(xs))), accuracy)
+    if cost >= len(xs) * len(ys) * count * (count + 96 + _EVALUATION_FLOPS):
         return system.lattice_terms(xs, ys)
     terms = np.empty((1 + len(system.weights), len(ys), len(xs)))
-    for rows, cols in best:
-        terms[:, rows, cols] = _checked_block(system, xs[cols], ys[rows])
+    for (rows, cols), near in blocks:
+        own = system, xs[cols], ys[rows]
+        found = _block(*own, near, accuracy.order)
+        if not _holds(*own, found, accuracy):
+            found = system.lattice_terms(*own[1:]) if accuracy is EXACT else lattice_terms(*own)
+        terms[:, rows, cols] = found
     return terms

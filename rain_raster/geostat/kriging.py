@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
-from .farfield import lattice_terms
+from .farfield import EXACT, Accuracy, lattice_terms
 from .points import Points, Trend
 from .system import Factor, Mean, System, whiten
 from .variogram import Variogram
@@ -24,7 +24,9 @@ _OVERLAP = 0.125
 class Interpolator(Protocol):
     """What every engine offers. Each method returns estimates and variances."""
 
-    def grid(self, xs: Array, ys: Array, drift: Array | None = None) -> tuple[Array, Array]:
+    def grid(
+        self, xs: Array, ys: Array, drift: Array | None = None, accuracy: Accuracy = EXACT
+    ) -> tuple[Array, Array]:
         """Krige a lattice: a row for each y and a column for each x."""
 
 
@@ -39,9 +41,11 @@ class GlobalKriging:
         """Krige scattered places."""
         return self._system.at_points(x, y, drift)
 
-    def grid(self, xs: Array, ys: Array, drift: Array | None = None) -> tuple[Array, Array]:
+    def grid(
+        self, xs: Array, ys: Array, drift: Array | None = None, accuracy: Accuracy = EXACT
+    ) -> tuple[Array, Array]:
         """Krige a lattice."""
-        return self._system.on_lattice(xs, ys, drift, lattice_terms(self._system, xs, ys))
+        return self._system.on_lattice(xs, ys, drift, lattice_terms(self._system, xs, ys, accuracy))
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """Return each point's error when kriged from the others, and its variance."""
@@ -81,13 +85,14 @@ class LocalKriging:
 
     def _patch(self, col: int, row: int) -> tuple[System, Array]:
         points, reach = self._points, self._side * (0.5 + _OVERLAP)
-        gap = np.hypot(
-            np.maximum(np.abs(points.x - (col + 0.5) * self._side) - reach, 0),
-            np.maximum(np.abs(points.y - (row + 0.5) * self._side) - reach, 0),
-        )
+        gap = np.maximum(np.abs(points.x - (col + 0.5) * self._side) - reach, 0) ** 2
+        gap += np.maximum(np.abs(points.y - (row + 0.5) * self._side) - reach, 0) ** 2
         count = min(len(points), int((gap == 0).sum()) + self._neighbours)
         beyond = np.geomspace(count, len(points), self._neighbours).astype(int) - 1
-        members = np.sort(np.argsort(gap, kind="stable")[np.union1d(np.arange(count), beyond)])
+        order = np.argsort(gap)
+        chosen = gap <= gap[order[count - 1]]
+        chosen[order[beyond]] = True
+        members = np.flatnonzero(chosen)
         return System(Factor(points.take(members), self._variogram), self._mean), members
 
     def _weights(self, axis: Array) -> Iterator[tuple[int, Array]]:
@@ -113,7 +118,9 @@ class LocalKriging:
                 result[:, here] += across[here] * down[down > 0] * np.array(local)
         return result[0], result[1]
 
-    def grid(self, xs: Array, ys: Array, drift: Array | None = None) -> tuple[Array, Array]:
+    def grid(
+        self, xs: Array, ys: Array, drift: Array | None = None, accuracy: Accuracy = EXACT
+    ) -> tuple[Array, Array]:
         """Krige a lattice."""
         result = np.zeros((2, len(ys), len(xs)))
         for col, across in self._weights(xs):
@@ -122,9 +129,11 @@ class LocalKriging:
                 rows = slice(np.flatnonzero(down)[0], np.flatnonzero(down)[-1] + 1)
                 system = self._patch(col, row)[0]
                 there = None if drift is None else drift[rows, cols]
-                terms = lattice_terms(system, xs[cols], ys[rows])
+                terms = lattice_terms(system, xs[cols], ys[rows], accuracy)
                 local = system.on_lattice(xs[cols], ys[rows], there, terms)
-                result[:, rows, cols] += np.outer(down[rows], across[cols]) * np.array(local)
+                weight = np.outer(down[rows], across[cols])
+                for total, own in zip(result, local):
+                    total[rows, cols] += weight * own
         return result[0], result[1]
 
     def leave_one_out(self) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 
@@ -47,7 +48,8 @@ class Points:
 
     def squared_distances(self) -> Array:
         """Return the matrix of squared distances."""
-        return np.square(self.x[:, None] - self.x) + np.square(self.y[:, None] - self.y)
+        places = np.column_stack([self.x, self.y])
+        return cdist(places, places, "sqeuclidean")
 
     def blocks(self, most: int) -> list[Array]:
         """Split into compact groups of at most ``most`` points, by halving the longer side."""
@@ -76,17 +78,15 @@ class Trend:
             return [drift]
         return [x, y] if self.kind == "linear" else []
 
-    def columns(self, x: Array, y: Array, drift: Array | None) -> Array:
-        """Return the constant and the trend's variables along a new last axis."""
+    def variables(self, x: Array, y: Array, drift: Array | None) -> list[Array]:
+        """Return the trend's variables, without the constant."""
         raw = self._raw(x, y, drift)
-        result = np.ones((*np.broadcast_shapes(x.shape, y.shape), 1 + len(raw)))
-        for index, (column, centre) in enumerate(zip(raw, self._centres)):
-            result[..., 1 + index] = (column - centre) / self._scale
-        return result
+        return [(column - centre) / self._scale for column, centre in zip(raw, self._centres)]
 
     def at(self, points: Points) -> Array:
-        """Return the columns at points."""
-        return self.columns(points.x, points.y, points.drift)
+        """Return the constant and the variables at points, a column each."""
+        variables = self.variables(points.x, points.y, points.drift)
+        return np.column_stack([np.ones(len(points)), *variables])
 
 
 def supports_trend(points: Points, kind: str) -> bool:

@@ -82,7 +82,9 @@ class PyKrigeEngine:
             **_arguments(variogram),
         )
 
-    def grid(self, xs: Array, ys: Array, drift: Array | None = None) -> tuple[Array, Array]:
+    def grid(
+        self, xs: Array, ys: Array, drift: Array | None = None, accuracy: object = None
+    ) -> tuple[Array, Array]:
         """Krige a lattice."""
         x, y = (axis.ravel() for axis in np.meshgrid(xs, ys))
         result = np.empty((2, len(x)))

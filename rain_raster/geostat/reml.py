@@ -11,19 +11,18 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..messages import advance
+from .cholesky import invert_half
 from .points import Points, Trend
-from .variogram import Variogram, correlation_in_place
+from .variogram import Variogram, correlation_in_place, slope_in_range
 from .wls import MIN_GAUSSIAN_NUGGET
 
 _BLOCK = 900
 _MAX_BLOCKS = 8
 _MAX_STEPS = 30
 _NAMES = ("partial_sill", "range_m", "nugget")
-_RANGE_STEP = 1e-5
 
 
 class Likelihood:
@@ -51,19 +50,15 @@ class Likelihood:
         inverses, slopes = [], []
         for squared, errors in self._blocks:
             scaled = squared / variogram.range_m**2
-            by_range = correlation_in_place(variogram.model, scaled * math.exp(-2 * _RANGE_STEP))
-            by_sill = correlation_in_place(variogram.model, scaled)
-            by_range -= by_sill
-            by_range *= variogram.partial_sill / _RANGE_STEP
+            by_sill = correlation_in_place(variogram.model, scaled.copy())
+            by_range = slope_in_range(variogram.model, scaled, by_sill)
             by_sill *= variogram.partial_sill
-            matrix = by_sill.copy()
-            matrix[np.diag_indices_from(matrix)] += variogram.nugget + errors
-            factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=True)
-            if failed:
+            by_range *= variogram.partial_sill
+            half = by_sill.copy()
+            half[np.diag_indices_from(half)] += variogram.nugget + errors
+            log_determinant += invert_half(half)
+            if log_determinant == math.inf:
                 return math.inf, np.zeros(3), np.eye(3)
-            log_determinant += 2 * float(np.log(factor.diagonal()).sum())
-            half = lapack.dpotri(factor, overwrite_c=True)[0].T
-            half[np.diag_indices_from(half)] /= 2  # the inverse is half + halfᵀ
             traces += 2 * np.array(
                 [np.vdot(half, by_sill), np.vdot(half, by_range), variogram.nugget * half.trace()]
             )
@@ -79,18 +74,20 @@ class Likelihood:
             products = [np.concatenate([slope[k] @ part for slope, part in pairs]) for k in (0, 1)]
             return [*products, variogram.nugget * right]
 
-        solved = solve(self._columns)
+        both = solve(np.column_stack([self._columns, self._value]))
+        solved = both[:, :-1]
         information = self._columns.T @ solved
         covariance = np.linalg.inv(information)
 
-        def project(right: Array) -> Array:
-            return solve(right) - solved @ (covariance @ (solved.T @ right))
+        def project(right: Array, its_solution: Array) -> Array:
+            return its_solution - solved @ (covariance @ (solved.T @ right))
 
-        residual = project(self._value)
-        moved = np.column_stack(differentiate(residual))
-        traces -= [np.vdot(covariance, solved.T @ product) for product in differentiate(solved)]
+        residual = project(self._value, both[:, -1])
+        products = differentiate(np.column_stack([solved, residual]))
+        moved = np.column_stack([product[:, -1] for product in products])
+        traces -= [np.vdot(covariance, solved.T @ product[:, :-1]) for product in products]
         deviance = log_determinant + np.linalg.slogdet(information)[1] + self._value @ residual
-        return float(deviance), traces - residual @ moved, moved.T @ project(moved)
+        return float(deviance), traces - residual @ moved, moved.T @ project(moved, solve(moved))
 
     def _penalised(self, variogram: Variogram) -> tuple[float, Array, Array]:
         """Add a weak prior on the range: Student's t on its logarithm, around half the span.

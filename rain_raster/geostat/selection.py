@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from functools import cache
+from typing import Any, Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -27,6 +28,8 @@ from .variogram import MODELS, Variogram
 MIN_POINTS = 3
 _MIN_POINTS_FOR_TREND = 12
 _TREND_TERMS = {"none": 0, "linear": 2, "elevation": 1}
+_Validator = Callable[[Variogram, str], tuple[Any, Array, Array]]
+"""Gives a model's kriging, with its leave-one-out errors and their variances."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,7 @@ def _by_wls(empirical: dict[str, wls.Empirical], choice: VariogramChoice) -> lis
 
 
 def _by_reml(
-    points: Points, trends: list[str], choice: VariogramChoice, neighbours: int | None
+    points: Points, trends: list[str], choice: VariogramChoice, validate: _Validator
 ) -> list[Candidate]:
     """Return the candidates, the chosen one first.
 
@@ -149,7 +152,7 @@ def _by_reml(
         with stage(index / 6, 1):
             variogram, score = Likelihood(points, trend).maximise(start, choice.fixed)
         start = replace(variogram, nugget=variogram.nugget + 0.01 * variogram.sill)
-        errors = make_kriging(points, variogram, trend, neighbours).leave_one_out()[0] ** 2
+        errors = validate(variogram, trend)[1] ** 2
         candidates.append(Candidate(variogram, trend, score, rmse=float(np.sqrt(errors.mean()))))
         if index == 0 or _validates_better(errors, best_errors, _TREND_TERMS[trend]):
             best, best_errors = index, errors
@@ -189,7 +192,7 @@ def _candidates(
     empirical: dict[str, wls.Empirical],
     choice: VariogramChoice,
     fit: str,
-    neighbours: int | None,
+    validate: _Validator,
 ) -> list[Candidate]:
     trends = list(empirical)
     if choice.model and len(choice.fixed) == 3:
@@ -198,7 +201,7 @@ def _candidates(
         flat = Variogram(choice.model or "exponential", 0.0, points.span_m, 0.0)
         return [Candidate(flat, trends[0], 0.0)]
     if fit == "reml":
-        return _by_reml(points, trends, choice, neighbours)
+        return _by_reml(points, trends, choice, validate)
     candidates = _by_wls(empirical, choice)
     if candidates[0].variogram.sill == 0:  # all but the outliers are equal
         noise = replace(candidates[0].variogram, nugget=float(points.value.var(ddof=1)))
@@ -232,13 +235,17 @@ def fit_field(
     left_out = np.zeros(len(points), bool)
     if fit == "wls":
         points, left_out = replace(points, error_variance=None), wls.outliers(points.value)
+
+    @cache
+    def validate(variogram: Variogram, trend: str) -> tuple[Any, Array, Array]:
+        kriging = make_kriging(points, variogram, trend, neighbours)
+        return kriging, *kriging.leave_one_out()
+
     with single_threaded_blas():
-        trends = _trends(points, choice, fit)
-        empirical = {t: wls.empirical_variogram(points.take(~left_out), t) for t in trends}
-        candidates = _candidates(points, empirical, choice, fit, neighbours)
+        empirical = wls.empirical_variograms(points.take(~left_out), _trends(points, choice, fit))
+        candidates = _candidates(points, empirical, choice, fit, validate)
         chosen = candidates[0]
-        kriging = make_kriging(points, chosen.variogram, chosen.trend, neighbours)
-        errors, variances = kriging.leave_one_out()
+        kriging, errors, variances = validate(chosen.variogram, chosen.trend)
     validation = summarise(points.value, errors, variances)
     if chosen.variogram.model == "gaussian" and np.abs(errors).max() > 3 * np.ptp(points.value) > 0:
         raise unstable(chosen.variogram)
@@ -262,7 +269,8 @@ def assume_field(points: Points, variogram: Variogram) -> FittedField:
     kriging, chosen = GlobalKriging(points, variogram), Candidate(variogram, "none", 0.0)
     lags, errors, validation = wls.Empirical([], [], []), np.full(1, np.nan), Validation(1)
     if len(points) > 1:
-        lags, (errors, variances) = wls.empirical_variogram(points, "none"), kriging.leave_one_out()
+        lags = wls.empirical_variograms(points, ["none"])["none"]
+        errors, variances = kriging.leave_one_out()
         validation = summarise(points.value, errors, variances)
     return FittedField(
         points, "assumed", chosen, [chosen], {"none": lags}, kriging, errors, validation, None

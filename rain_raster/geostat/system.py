@@ -14,11 +14,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
+from .cholesky import invert_factor
 from .points import Points, Trend
 from .variogram import Variogram, correlation_in_place
 
@@ -63,16 +63,14 @@ class Factor:
         self.points, self.variogram = points, variogram
         sill = variogram.sill or 1.0
         self.structured = variogram.partial_sill / sill
-        squared = points.squared_distances() / variogram.range_m**2
+        squared = points.squared_distances()
+        squared /= variogram.range_m**2
         matrix = correlation_in_place(variogram.model, squared)
         matrix *= self.structured
         np.fill_diagonal(matrix, 1.0 + points.errors / sill)
-        upper, failed = lapack.dpotrf(matrix.T, lower=False, overwrite_a=True, clean=True)
-        if not failed:
-            upper, failed = lapack.dtrtri(upper, lower=False, overwrite_c=True)
-        self.inverse = upper.T
+        sound, self.inverse = invert_factor(matrix), matrix
         self.precision = np.einsum("ij,ij->j", self.inverse, self.inverse)
-        if failed or not self.precision.max() < _MAX_PRECISION:
+        if not (sound and self.precision.max() < _MAX_PRECISION):
             raise unstable(variogram)
 
     def solve(self, right: Array) -> Array:
@@ -116,10 +114,19 @@ class System:
             [squared_norms(self.factor.inverse, covariance), self.weights @ covariance]
         )
 
-    def _finish(self, terms: Array, columns: Array) -> tuple[Array, Array]:
-        gap = columns - np.moveaxis(terms[2:], 0, -1)
-        share = 1.0 - terms[0] + np.einsum("...i,...i->...", gap @ self.mean.covariance, gap)
-        estimate = columns @ self.mean.coefficients + terms[1]
+    def _finish(self, terms: Array, x: Array, y: Array, drift: Array | None) -> tuple[Array, Array]:
+        columns, estimate, share = (
+            [1.0, *self.mean.trend.variables(x, y, drift)],
+            terms[1],
+            1.0 - terms[0],
+        )
+        gaps = [column - term for column, term in zip(columns, terms[2:])]
+        for one, column in enumerate(columns):
+            estimate = estimate + self.mean.coefficients[one] * column
+            for other in range(one + 1):
+                share += (
+                    (1 + (other < one)) * self.mean.covariance[one, other] * gaps[one] * gaps[other]
+                )
         return estimate, self.factor.variogram.sill * np.maximum(share, 0.0)
 
     def at_points(self, x: Array, y: Array, drift: Array | None) -> tuple[Array, Array]:
@@ -135,7 +142,7 @@ class System:
             same = squared <= _SAME_PLACE_M**2
             covariance = correlation_in_place(variogram.model, squared / variogram.range_m**2)
             terms[:, part] = self.terms(np.where(same, 1.0, covariance * self.factor.structured))
-        return self._finish(terms, self.mean.trend.columns(x, y, drift))
+        return self._finish(terms, x, y, drift)
 
     def covariances(self, xs: Array, ys: Array, which: Array | slice = slice(None)) -> Array:
         """Return the covariances from points (rows) to a lattice's nodes (columns)."""
@@ -160,8 +167,7 @@ class System:
         self, xs: Array, ys: Array, drift: Array | None, terms: Array
     ) -> tuple[Array, Array]:
         """Return the estimate and variance on a lattice, given its `terms`."""
-        columns = self.mean.trend.columns(xs[None, :], ys[:, None], drift)
-        estimate, variance = self._finish(terms, columns)
+        estimate, variance = self._finish(terms, xs[None, :], ys[:, None], drift)
         points = self.factor.points
         point, col = np.nonzero(np.abs(points.x[:, None] - xs) <= _SAME_PLACE_M)
         hit, row = np.nonzero(np.abs(points.y[point, None] - ys) <= _SAME_PLACE_M)

@@ -26,7 +26,8 @@ def correlation_in_place(model: str, squared: Array) -> Array:
         if model == "exponential":
             np.sqrt(squared, out=squared)
         # Beyond this, exp gives denormal numbers, which slow every later product a hundredfold.
-        np.minimum(squared, 100.0, out=squared)
+        if squared.max(initial=0) > 100:
+            np.minimum(squared, 100.0, out=squared)
         squared *= -3.0
         return np.exp(squared, out=squared)
     np.minimum(squared, 1.0, out=squared)
@@ -42,6 +43,20 @@ def correlation_in_place(model: str, squared: Array) -> Array:
     squared -= np.arccos(lag, out=lag)
     squared *= -2.0 / math.pi
     return squared
+
+
+def slope_in_range(model: str, squared: Array, correlation: Array) -> Array:
+    """Return the derivative of some correlations in the logarithm of the range."""
+    if model == "gaussian":
+        return 6 * squared * correlation
+    lag = np.sqrt(squared)
+    if model == "exponential":
+        lag *= correlation
+        lag *= 3
+        return lag
+    rest = np.maximum(1 - squared, 0)
+    lag *= 1.5 * rest if model == "spherical" else 4 / math.pi * np.sqrt(rest)
+    return lag
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar, nnls
+from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 from .points import Points, Trend
@@ -34,30 +35,35 @@ def outliers(values: Array) -> Array:
     return np.abs(values - values.mean()) > OUTLIER_SD * values.std(ddof=1)
 
 
-def empirical_variogram(points: Points, trend: str) -> Empirical:
-    """Return the variogram of the least-squares residuals, up to a third of the network's span.
+def empirical_variograms(points: Points, trends: list[str]) -> dict[str, Empirical]:
+    """Return the variogram of each trend's residuals, up to a third of the network's span.
 
     γ̂(h) = Σ(zᵢ − zⱼ)²/(2N) over the N pairs of a lag class (Matheron; Bazzano 2019, eq. 9.1).
     A small network uses all its pairs, and a big one the pairs of an even sample of its points.
     """
-    columns = Trend(trend, points).at(points)
-    residual = points.value - columns @ np.linalg.lstsq(columns, points.value, rcond=None)[0]
+    residuals = [
+        points.value - columns @ np.linalg.lstsq(columns, points.value, rcond=None)[0]
+        for columns in (Trend(trend, points).at(points) for trend in trends)
+    ]
     width = points.span_m * (1.0001 if len(points) < _FEW_POINTS else 1 / 3) / _LAGS
     anchors = np.arange(0, len(points), -(-len(points) // _MAX_ANCHORS))
-    sums = np.zeros((3, _LAGS))
+    sums, places = np.zeros((2 + len(trends), _LAGS)), np.column_stack([points.x, points.y])
     for part in np.array_split(anchors, 1 + len(anchors) * len(points) // 500_000):
-        distance = np.sqrt(
-            np.square(points.x[part, None] - points.x) + np.square(points.y[part, None] - points.y)
-        )
-        keep = (distance < width * _LAGS) & (part[:, None] < np.arange(len(points)))
-        lag = np.minimum(distance[keep] / width, _LAGS - 1).astype(int)
-        half_square = np.square((residual[part, None] - residual)[keep]) / 2
-        for row, weights in enumerate((None, distance[keep], half_square)):
+        later = np.arange(part[0], len(points))
+        distance = cdist(places[part], places[later])
+        one, other = np.nonzero(keep := (distance < width * _LAGS) & (part[:, None] < later))
+        distance, one, other = distance[keep], part[one], later[other]
+        lag = np.minimum(distance / width, _LAGS - 1).astype(int)
+        half_squares = (np.square(own[one] - own[other]) / 2 for own in residuals)
+        for row, weights in enumerate((None, distance, *half_squares)):
             sums[row] += np.bincount(lag, weights, _LAGS)
-    pairs, distance, semivariance = sums[:, sums[0] > 0]
-    return Empirical(
-        (distance / pairs).tolist(), (semivariance / pairs).tolist(), pairs.astype(int).tolist()
-    )
+    pairs, distance, *semivariances = sums[:, sums[0] > 0]
+    return {
+        trend: Empirical(
+            (distance / pairs).tolist(), (own / pairs).tolist(), pairs.astype(int).tolist()
+        )
+        for trend, own in zip(trends, semivariances)
+    }
 
 
 def _weights(empirical: Empirical) -> Array:

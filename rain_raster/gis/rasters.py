@@ -95,17 +95,27 @@ def positions(grid: Grid, x: Array, y: Array, crs: str) -> Array:
     return np.array(grid.position(x, y))
 
 
+def _read_together(raster: RasterReader, row: Array, col: Array) -> Array:
+    top, left = int(row.min()), int(col.min())
+    window = Window(top, left, int(row.max()) - top + 1, int(col.max()) - left + 1)
+    return raster.read(window).take((row - top) * window.width + (col - left))
+
+
 def read_cells(raster: RasterReader, row: Array, col: Array) -> Array:
     """Return the values of scattered cells, reading little more than the blocks they lie in."""
-    values = np.full(row.shape, np.nan, np.float32)
-    block = (row // _READ_BLOCK) * 2**24 + col // _READ_BLOCK
-    block[~raster.grid.holds(row, col)] = -1
-    for key in np.unique(block[block >= 0]):
-        here = block == key
-        rows, cols = row[here], col[here]
-        top, left = int(rows.min()), int(cols.min())
-        window = Window(top, left, int(rows.max()) - top + 1, int(cols.max()) - left + 1)
-        values[here] = raster.read(window)[rows - top, cols - left]
+    values, inside = np.full(row.shape, np.nan, np.float32), raster.grid.holds(row, col)
+    row, col = row[inside], col[inside]
+    if len(row) and (np.ptp(row) + 1) * (np.ptp(col) + 1) <= _READ_BLOCK**2:
+        values[inside] = _read_together(raster, row, col)
+    elif len(row):
+        block, found = (
+            (row // _READ_BLOCK) * 2**24 + col // _READ_BLOCK,
+            np.empty(len(row), np.float32),
+        )
+        order = np.argsort(block, kind="stable")
+        for here in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+            found[here] = _read_together(raster, row[here], col[here])
+        values[inside] = found
     return values
 
 
@@ -129,7 +139,13 @@ def _bilinear(raster: RasterReader, row: Array, col: Array) -> Array:
     bottom, far = np.minimum(top + 1, grid.height - 1), np.minimum(left + 1, grid.width - 1)
     if round_the_world:
         left, far = left % grid.width, (left + 1) % grid.width
-    corners = read_cells(raster, np.stack([top, top, bottom, bottom]), np.stack([left, far] * 2))
+    corners = np.array(
+        [read_cells(raster, r, c) for r in (top, bottom) for c in (left, far)], float
+    )
+    if not np.isnan(corners).any():
+        upper, lower = corners[::2] + right * (corners[1::2] - corners[::2])
+        result[inside] = upper + down * (lower - upper)
+        return result
     weights = np.stack(
         [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
     )

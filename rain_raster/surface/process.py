@@ -14,10 +14,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.optimize import minimize
 
 from ..arrays import Array
+from ..geostat.cholesky import invert_factor
 from ..geostat.system import squared_norms
 
 _LONGEST_M = 1_600_000.0
@@ -86,8 +86,8 @@ def _correlations(one: Array, other: Array) -> list[Array]:
 
 def _inverse_factor(matrix: Array) -> Array:
     """Return the lower triangular W with C⁻¹ = WᵀW."""
-    upper = lapack.dpotrf(matrix.T, lower=False, clean=True)[0]
-    return lapack.dtrtri(upper, lower=False, overwrite_c=True)[0].T
+    invert_factor(factor := np.array(matrix, float, order="C"))
+    return factor
 
 
 def _fixed_part(points: Residuals, slope_sd: float) -> Array:

@@ -23,7 +23,7 @@ def field(count=200, seed=0, slope=0.0, relief=0.0):
 
 def test_empirical_variogram_matches_gstools():
     p = field()
-    ours = wls.empirical_variogram(p, "none")
+    ours = wls.empirical_variograms(p, ["none"])["none"]
     edges = np.linspace(0, p.span_m / 3, 16)
     _, gamma, counts = gstools.vario_estimate((p.x, p.y), p.value, edges, return_counts=True)
     assert ours.pairs == counts.tolist()

@@ -126,9 +126,23 @@ def test_far_field_blocks_equal_the_direct_sums(seed):
     variogram = Variogram(MODELS[seed % 4], 200, 10 ** rng.uniform(4.5, 6), rng.uniform(1, 20))
     system = GlobalKriging(points(300, seed), variogram, "linear")._system
     xs, ys = XS[70:134], YS[60:120]
+    near = np.flatnonzero(farfield._is_near(system, xs, ys, farfield.EXACT))
     np.testing.assert_allclose(
-        farfield._block(system, xs, ys), system.lattice_terms(xs, ys), atol=1e-8
+        farfield._block(system, xs, ys, near, 16), system.lattice_terms(xs, ys), atol=1e-8
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_atlass_kriging_is_within_a_hundredth_of_a_deviation(seed):
+    rng = np.random.default_rng(seed)
+    nugget = rng.uniform(2, 20) if seed % 3 or seed % 4 == 2 else 0
+    variogram = Variogram(MODELS[seed % 4], 200, 10 ** rng.uniform(4.7, 6.3), nugget)
+    trend, drift = ("none", "linear", "elevation")[seed % 3], rng.uniform(0, 900, (130, 200))
+    kriging = GlobalKriging(points(300, seed, errors=seed > 5), variogram, trend)
+    estimate, variance = kriging.predict(*(v.ravel() for v in (*np.meshgrid(XS, YS), drift)))
+    close, its_variance = (v.ravel() for v in kriging.grid(XS, YS, drift, farfield.CLOSE))
+    assert 0 < np.abs((close - estimate) / np.sqrt(variance)).max() < 0.01
+    np.testing.assert_allclose(its_variance, variance, rtol=0.01)
 
 
 def test_local_kriging_follows_global_kriging_without_seams():
