@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import errno
+import gc
 import io
 import os
 import signal
@@ -79,6 +80,7 @@ def _stopping_cleanly() -> Iterator[None]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _set_encodings()
+    gc.set_threshold(100_000)  # with the usual 700, collecting takes a tenth of a build
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     set_language(early.parse_known_args(arguments)[0].lang or "en")

@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, by_length
 from .distributions import gev_from_lmoments
 from .growth import Tails
 from .lmoments import lmoments
@@ -63,7 +63,7 @@ def _regional_gev(l_cv: float, l_skewness: float, lengths: list[int]) -> list[fl
 def regional_shape(samples: list[Array]) -> float:
     """Return the shape of the GEV that some gauges' records share."""
     lengths = [len(sample) for sample in samples]
-    first, second, skewness, _ = np.array([lmoments(sample) for sample in samples]).T
+    first, second, skewness, _ = by_length(lmoments, samples)
     l_cv, l_skewness = (float(np.average(v, weights=lengths)) for v in (second / first, skewness))
     return _regional_gev(l_cv, min(max(l_skewness, -0.2), 0.5), lengths)[2]
 
@@ -77,10 +77,11 @@ def check_tails(samples: list[Array]) -> Tails | None:
     lengths = [len(sample) for sample in samples]
     if sum(lengths) < MIN_STATION_YEARS:
         return None
-    first, second, skewness, kurtosis = np.array([lmoments(sample) for sample in samples]).T
+    first, second, skewness, kurtosis = by_length(lmoments, samples)
     logs = [np.log(sample / sample.mean()) for sample in samples]
     regional = [float(np.average(v, weights=lengths)) for v in (second / first, skewness, kurtosis)]
-    observed = np.sum([_exceedances(log) for log in logs], axis=0)
+    observed = by_length(_exceedances, logs).sum(axis=1)
+    mean_ln, sd_ln = by_length(lambda rows: np.array([rows.mean(-1), rows.std(-1, ddof=1)]), logs)
     expected, sd = _by_chance(lengths)
     excess = np.where(
         np.abs(observed - expected) > np.maximum(2.576 * sd, _MATERIAL_SHARE * expected),
@@ -102,6 +103,6 @@ def check_tails(samples: list[Array]) -> Tails | None:
         "expected": expected.tolist(),
         "expected_sd": sd.tolist(),
         "gev": _regional_gev(regional[0], regional[1], lengths),
-        "mean_ln": float(np.average([log.mean() for log in logs], weights=lengths)),
-        "sd_ln": float(np.average([log.std(ddof=1) for log in logs], weights=lengths)),
+        "mean_ln": float(np.average(mean_ln, weights=lengths)),
+        "sd_ln": float(np.average(sd_ln, weights=lengths)),
     }

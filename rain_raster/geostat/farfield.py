@@ -32,11 +32,12 @@ class Accuracy(NamedTuple):
     margin: float
 
 
-EXACT, CLOSE = Accuracy(16, 2.0), Accuracy(8, 0.8)
+EXACT, _CLOSER, CLOSE = Accuracy(16, 2.0), Accuracy(11, 1.0), Accuracy(8, 0.8)
+_BETTER = {CLOSE: _CLOSER, _CLOSER: EXACT}
 _EXACT_ERROR, _CLOSE_ERROR = 2e-10, 0.002
 """The first is a share of the values. The second is one of a block's least standard deviation,
 and of its least variance."""
-_EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 1.2e7
+_EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 6e6
 """What a covariance and a block's Python cost, in the multiplications that BLAS does meanwhile."""
 
 
@@ -101,7 +102,7 @@ def _holds(system: System, xs: Array, ys: Array, terms: Array, accuracy: Accurac
     cols, rows = (np.array([0, len(axis) // 2, len(axis) - 1]) for axis in (xs, ys))
     error = np.abs(terms[:, rows[:, None], cols] - system.lattice_terms(xs[cols], ys[rows]))
     least = max(1 - terms[0].max(), 1e-12)  # of the variances here, as a share of the sill
-    if accuracy is EXACT:
+    if accuracy == EXACT:
         error[0] /= max(least, 0.02)
         error[1] /= np.abs(system.factor.points.value).max() or 1.0
         return bool(error.max() <= _EXACT_ERROR)
@@ -153,6 +154,10 @@ def lattice_terms(system: System, xs: Array, ys: Array, accuracy: Accuracy = EXA
         own = system, xs[cols], ys[rows]
         found = _block(*own, near, accuracy.order)
         if not _holds(*own, found, accuracy):
-            found = system.lattice_terms(*own[1:]) if accuracy is EXACT else lattice_terms(*own)
+            found = (
+                lattice_terms(*own, _BETTER[accuracy])
+                if accuracy in _BETTER
+                else system.lattice_terms(*own[1:])
+            )
         terms[:, rows, cols] = found
     return terms

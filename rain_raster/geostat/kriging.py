@@ -17,6 +17,7 @@ from .variogram import Variogram
 MAX_GLOBAL_POINTS = 1500
 DEFAULT_NEIGHBOURS = 96
 _MEAN_BLOCK = 2500
+_KEPT_VALUES = 7_000_000
 _OVERLAP = 0.125
 """How far a patch reaches past its square, as a share of the side."""
 
@@ -82,6 +83,7 @@ class LocalKriging:
         whitened = [whiten(Factor(points.take(block), variogram), columns) for block in blocks]
         self._mean = Mean.fit(columns, whitened)
         self._side = _patch_side(points, neighbours)
+        self._kept: dict[tuple[int, int], System] = {}
 
     def _patch(self, col: int, row: int) -> tuple[System, Array]:
         points, reach = self._points, self._side * (0.5 + _OVERLAP)
@@ -94,6 +96,16 @@ class LocalKriging:
         chosen[order[beyond]] = True
         members = np.flatnonzero(chosen)
         return System(Factor(points.take(members), self._variogram), self._mean), members
+
+    def _kept_patch(self, col: int, row: int) -> System:
+        """Keep the latest patches for the tiles beside and below, which other threads may have."""
+        if (system := self._kept.get((col, row))) is None:
+            system = self._kept[col, row] = self._patch(col, row)[0]
+            room = _KEPT_VALUES
+            for key, each in reversed(self._kept.copy().items()):
+                if (room := room - each.factor.inverse.size) < 0:
+                    self._kept.pop(key, None)
+        return system
 
     def _weights(self, axis: Array) -> Iterator[tuple[int, Array]]:
         """Yield each patch number along an axis with its weights, which sum to 1 over patches."""
@@ -127,7 +139,7 @@ class LocalKriging:
             cols = slice(np.flatnonzero(across)[0], np.flatnonzero(across)[-1] + 1)
             for row, down in self._weights(ys):
                 rows = slice(np.flatnonzero(down)[0], np.flatnonzero(down)[-1] + 1)
-                system = self._patch(col, row)[0]
+                system = self._kept_patch(col, row)
                 there = None if drift is None else drift[rows, cols]
                 terms = lattice_terms(system, xs[cols], ys[rows], accuracy)
                 local = system.on_lattice(xs[cols], ys[rows], there, terms)

@@ -1,9 +1,9 @@
 """Variograms by restricted maximum likelihood, with each point's own error on the diagonal.
 
-The search is Newton's method on the logarithms of the parameters, with the average information
-matrix (Gilmour, Thompson and Cullis 1995). A big network is cut into compact blocks that share
-the parameters and the trend but are taken as independent, and at most eight of them, spread over
-the network, are used.
+The search is Newton's method with the average information matrix (Gilmour, Thompson and Cullis
+1995), on the logarithms of the sill and the range and on the nugget itself, which is often 0. A big
+network is cut into compact blocks that share the parameters and the trend but are taken as
+independent, and at most eight of them, spread over the network, are used.
 """
 
 from __future__ import annotations
@@ -21,8 +21,26 @@ from .wls import MIN_GAUSSIAN_NUGGET
 
 _BLOCK = 900
 _MAX_BLOCKS = 8
-_MAX_STEPS = 30
+_MAX_STEPS, _PATIENCE = 30, 15
 _NAMES = ("partial_sill", "range_m", "nugget")
+
+
+def _newton_step(gradient: Array, curvature: Array, moving: Array, least: float) -> Array:
+    """Return the change in the two logarithms, and that of the nugget as a share of itself.
+
+    That share is at ``least`` what takes the nugget to its lower limit.
+    """
+    # The added diagonal keeps a step below about 1.5 in a logarithm.
+    system = curvature + np.diag(
+        [*(np.abs(gradient[:2]) / 1.5 + 1e-3), 1e-3 * curvature[2, 2] + 1e-300]
+    )
+    step = np.zeros(3)
+    step[moving] = -np.linalg.solve(system[np.ix_(moving, moving)], gradient[moving])
+    if step[2] < least:
+        step[2], moving = least, moving & [True, True, False]
+        rest = gradient + system[:, 2] * least
+        step[moving] = -np.linalg.solve(system[np.ix_(moving, moving)], rest[moving])
+    return step
 
 
 class Likelihood:
@@ -102,8 +120,13 @@ class Likelihood:
         curvature[1, 1] += 8 / width
         return deviance + 4 * math.log(width / 0.75), gradient, curvature
 
-    def maximise(self, start: Variogram, fixed: dict[str, float]) -> tuple[Variogram, float]:
-        """Return the most likely variogram of ``start``'s model, and its penalised −2·ln L."""
+    def maximise(
+        self, start: Variogram, fixed: dict[str, float], to_beat: float = math.inf
+    ) -> tuple[Variogram, float]:
+        """Return the most likely variogram of ``start``'s model, and its penalised −2·ln L.
+
+        The search ends early where its steps have become too small to reach ``to_beat``.
+        """
         free = np.array([name not in fixed for name in _NAMES])
         low = np.log([1e-4 * self._variance, self._span_m / 1000, 1e-6 * self._variance])
         high = np.log([100 * self._variance, 3 * self._span_m, 10 * self._variance])
@@ -122,15 +145,15 @@ class Likelihood:
         for _ in range(_MAX_STEPS):
             advance(0.0)
             pinned = ((logs <= low) & (gradient > 0)) | ((logs >= high) & (gradient < 0))
-            moving = free & ~pinned
-            # The added diagonal keeps each step below about 1.5 in the logarithm.
-            system = (curvature + np.diag(np.abs(gradient) / 1.5 + 1e-3))[np.ix_(moving, moving)]
-            step = np.zeros(3)
-            step[moving] = -np.linalg.solve(system, gradient[moving])
-            if -gradient @ step < 0.01 * len(self._blocks) ** 2:
+            step = _newton_step(gradient, curvature, free & ~pinned, math.exp(low[2] - logs[2]) - 1)
+            if -gradient @ step < max(
+                0.01 * len(self._blocks) ** 2, (deviance - to_beat) / _PATIENCE
+            ):
                 break
             for shrink in (1.0, 0.3, 0.05):
-                trial = confine(logs + shrink * np.clip(step, -2, 2))
+                sill, reach, nugget = shrink * step
+                change = [*np.clip([sill, reach], -2, 2), math.log(max(1 + nugget, 1e-300))]
+                trial = confine(logs + change)
                 result = self._penalised(variogram_at(trial))
                 if result[0] < deviance:
                     break

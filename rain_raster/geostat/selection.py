@@ -151,7 +151,7 @@ def _by_reml(
     for index, trend in enumerate(trends):
         with stage(index / 6, 1):
             variogram, score = Likelihood(points, trend).maximise(start, choice.fixed)
-        start = replace(variogram, nugget=variogram.nugget + 0.01 * variogram.sill)
+        start = variogram
         errors = validate(variogram, trend)[1] ** 2
         candidates.append(Candidate(variogram, trend, score, rmse=float(np.sqrt(errors.mean()))))
         if index == 0 or _validates_better(errors, best_errors, _TREND_TERMS[trend]):
@@ -164,12 +164,13 @@ def _by_reml(
             model,
             shape.partial_sill,
             shape.range_m * _RIVALS[model],
-            shape.nugget + 0.05 * variance,
+            shape.nugget + 0.05 * variance * (model == "gaussian"),
         )
+        to_beat = min(first.score - max(_RIVAL_MARGIN, len(points) / 100), chosen.score)
         with stage((3 + index) / 6, 1):
-            variogram, score = likelihood.maximise(start, choice.fixed)
+            variogram, score = likelihood.maximise(start, choice.fixed, to_beat)
         candidates.append(Candidate(variogram, first.trend, score))
-        if score < min(first.score - max(_RIVAL_MARGIN, len(points) / 100), chosen.score):
+        if score < to_beat:
             chosen = candidates[-1]
     return [chosen, *(candidate for candidate in candidates if candidate is not chosen)]
 

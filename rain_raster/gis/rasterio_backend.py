@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..parallel import cores
 from .backend import (
     COG_OPTIONS,
     GEOTIFF_OPTIONS,
@@ -42,7 +43,7 @@ class _Reader:
 
         self._path = path
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), rasterio.Env(GDAL_NUM_THREADS=cores()):
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
                 self._file = file = rasterio.open(path, **({"TABLE": table} if table else {}))
         except rasterio.RasterioIOError as error:
@@ -76,7 +77,8 @@ class _Reader:
         except rasterio.RasterioIOError as error:
             raise unreadable(self._path, error.__cause__ or error) from error
         with np.errstate(over="ignore"):
-            values: Array = np.where(missing, np.nan, raw).astype(np.float32, copy=False)
+            values: Array = raw.astype(np.float32, copy=False)
+            values[missing] = np.nan
             if (file.scales[band - 1], file.offsets[band - 1]) != (1, 0):
                 values = values * file.scales[band - 1] + file.offsets[band - 1]
         return values

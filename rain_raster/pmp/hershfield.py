@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, by_length
 from ..errors import RainRasterError
 from ..i18n import tr
 
@@ -24,22 +24,22 @@ _CHARTS = np.array(
 )
 
 
-def corrections(depth_mm: Array) -> tuple[float, float]:
-    """Return the factors on a record's mean and sd, for its largest value and its length."""
+def corrections(depth_mm: Array) -> Array:
+    """Return the factors on the mean and sd of the last axis, for its largest value and length."""
     mean_low, mean_high, sd_low, sd_high, mean_length, sd_length = (
-        np.interp(len(depth_mm), _CHARTS[:, 0], column) for column in _CHARTS.T[1:]
+        np.interp(depth_mm.shape[-1], _CHARTS[:, 0], column) for column in _CHARTS.T[1:]
     )
-    rest = np.sort(depth_mm)[:-1]
-    mean = np.interp(rest.mean() / depth_mm.mean(), (0.7, 1), (mean_low, mean_high))
-    sd = np.interp(rest.std(ddof=1) / depth_mm.std(ddof=1), (0.4, 1), (sd_low, sd_high))
-    return float(mean * mean_length), float(sd * sd_length)
+    rest = np.sort(depth_mm)[..., :-1]
+    mean = np.interp(rest.mean(-1) / depth_mm.mean(-1), (0.7, 1), (mean_low, mean_high))
+    sd = np.interp(rest.std(-1, ddof=1) / depth_mm.std(-1, ddof=1), (0.4, 1), (sd_low, sd_high))
+    return np.array([mean * mean_length, sd * sd_length])
 
 
-def observed_factor(depth_mm: Array) -> float:
-    """Return φ = (largest − μ)/σ, with μ and σ of the rest of the record (eq. 6.3)."""
+def observed_factor(depth_mm: Array) -> Array:
+    """Return φ = (largest − μ)/σ of the last axis, with μ and σ of the rest of it (eq. 6.3)."""
     ordered = np.sort(depth_mm)
-    spread = ordered[:-1].std(ddof=1)
-    return float((ordered[-1] - ordered[:-1].mean()) / spread) if spread > 1e-9 else math.nan
+    spread = ordered[..., :-1].std(-1, ddof=1)
+    return (ordered[..., -1] - ordered[..., :-1].mean(-1)) / np.where(spread > 1e-9, spread, np.nan)
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,11 @@ class NetworkFactors:
         cls, samples: list[Array], fixed_hour_factor: float, *, corrected: bool = True
     ) -> NetworkFactors:
         """Work them out from annual maxima."""
-        factors = np.array([corrections(s) if corrected else (1, 1) for s in samples]).reshape(
-            -1, 2
-        )
-        raw = np.array([(s.mean(), s.std(ddof=1)) for s in samples]).reshape(-1, 2)
-        mean, sd = (raw * factors * fixed_hour_factor).T
-        return cls(factors, mean, sd, np.array([observed_factor(s) for s in samples]))
+
+        def of_records(rows: Array) -> Array:
+            factors = corrections(rows) if corrected else np.ones((2, len(rows)))
+            return np.array([*factors, rows.mean(-1), rows.std(-1, ddof=1), observed_factor(rows)])
+
+        found = by_length(of_records, samples) if samples else np.zeros((5, 0))
+        mean, sd = found[:2] * found[2:4] * fixed_hour_factor
+        return cls(found[:2].T, mean, sd, found[4])

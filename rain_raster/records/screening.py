@@ -55,7 +55,7 @@ def mann_kendall_test(values: Array) -> tuple[float, float]:
     z = (S ∓ 1)/σ, with S = Σ sign(later − earlier) and
     σ² = (n(n − 1)(2n + 5) − Σt(t − 1)(2t + 5))/18.
     """
-    score = np.triu(np.sign(values - values[:, None])).sum()
+    score = np.sign(values[:, None] - values)[np.tri(len(values), dtype=bool)].sum()
     n, ties = len(values), np.unique(values, return_counts=True)[1]
     variance = (n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
     z = float((score - np.sign(score)) / math.sqrt(variance)) if variance > 0 else 0.0
