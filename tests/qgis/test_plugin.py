@@ -111,9 +111,10 @@ def test_qgis_process(work):
     )
 
 
-def test_follows_a_spanish_locale(tmp_path):
+@pytest.mark.parametrize("locale", ["es", "pt_BR"])
+def test_follows_the_locale(tmp_path, locale):
     require(qgis_is_installed(), "QGIS")
-    status, output = run_in_qgis(INSIDE / "in_spanish.py", tmp_path, "es")
+    status, output = run_in_qgis(INSIDE / "translated.py", tmp_path, locale)
     assert status == 0, output
 
 
