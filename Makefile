@@ -54,6 +54,7 @@ bench: .venv/.dev
 	scripts/system-packages.sh
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/continent.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/basins.py
 	$(BIN)/python scripts/run_qgis.py benchmarks/plugin.py

@@ -1,18 +1,25 @@
-"""Local kriging against global kriging, on the 2,000 Australian gauges nearest to Brisbane."""
+"""What the engine's two short cuts cost: local patches, and an atlas's interpolated sums."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 from networks import plan_of, subset
 
+from rain_raster.atlas.build import windows_of
+from rain_raster.atlas.fields import fit_fields
+from rain_raster.geostat.farfield import CLOSE, EXACT
 from rain_raster.geostat.kriging import GlobalKriging
 from rain_raster.geostat.points import Points
 from rain_raster.geostat.selection import fit_field
+from rain_raster.gis.grid import Window
+from rain_raster.parallel import map_ordered
 from rain_raster.records.statistics import FIELDS
 
 
-def main() -> None:
-    """Print a Markdown table of the differences over the gauges' bounding box, at 5 km."""
+def _patches() -> None:
+    """Print local less global kriging, for the 2,000 gauges nearest to Brisbane."""
     table = plan_of("australia", min_years=14).gauges
     table = subset(table, table.used("mean_ln"))
     table = subset(table, np.argsort(np.hypot(table["lon"] - 153, table["lat"] + 27.5))[:2000])
@@ -27,5 +34,28 @@ def main() -> None:
         print(f"| `{name}` | {np.sqrt(np.mean(gap**2)):.3f} | {gap.max():.2f} |", flush=True)
 
 
+def _sums(network: str) -> None:
+    """Print the worst difference from the exact sums, over every cell of a network's grid."""
+    plan, worst = plan_of(network), np.zeros(2)
+    for fitted in fit_fields(plan).values():
+
+        def compare(
+            window: Window, kriging: Any = fitted.kriging, drift: Any = fitted.points.drift
+        ) -> list[float]:
+            heights = None if drift is None else np.full(window[2:], drift.mean())
+            (exact, variance), (close, its_variance) = (
+                kriging.grid(*plan.grid.centres(window), heights, each) for each in (EXACT, CLOSE)
+            )
+            return [
+                np.abs((close - exact) / np.sqrt(variance)).max(),
+                np.abs(its_variance / variance - 1).max(),
+            ]
+
+        worst = np.maximum(worst, np.max(list(map_ordered(compare, windows_of(plan.grid))), axis=0))
+    print(f"| {network} | {worst[0]:.4f} deviations | {worst[1]:.2%} of the variance |", flush=True)
+
+
 if __name__ == "__main__":
-    main()
+    _sums("ceara")
+    _sums("australia")
+    _patches()

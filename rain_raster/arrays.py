@@ -23,5 +23,7 @@ def by_length(function: Callable[[Array], Array], samples: Sequence[Array]) -> A
     """
     lengths = np.array([len(sample) for sample in samples])
     groups = [np.flatnonzero(lengths == length) for length in np.unique(lengths)]
-    found = np.hstack([function(np.array([samples[i] for i in group])) for group in groups])
+    found = np.hstack(
+        [function(np.array([samples[i] for i in group.tolist()])) for group in groups]
+    )
     return found[:, np.argsort(np.concatenate(groups))]

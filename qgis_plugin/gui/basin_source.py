@@ -73,6 +73,7 @@ class BasinSource(QWidget):
         super().__init__()
         self._state, self._canvas = state, iface.mapCanvas()
         self._waiting: Any = None
+        self._measured: Any = None
         self.drawn, self.tool = DrawnBasins(self), DrawTool(self._canvas)
         self.outlet = PickTool(self._canvas, tr("Click an outlet"), "#0072b2")
         self.path = QgsRubberBand(self._canvas, QgsWkbTypes.GeometryType.LineGeometry)

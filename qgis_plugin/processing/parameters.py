@@ -96,7 +96,7 @@ def _folder(option: Option) -> Any:
         option.id, option.label, None, not option.required, option.required or option.by_default
     )
     if option.lasting:
-        parameter.setGuiDefaultValueOverride(str(unused(lasting_folder(), tr("Atlas"))))
+        parameter.setGuiDefaultValueOverride(str(unused(lasting_folder(), option.lasting)))
     return parameter
 
 

@@ -25,7 +25,7 @@ from ..gis.rasters import overview
 from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..limits import MAX_WEB_MAPS
-from ..messages import advance, stage
+from ..messages import advance, stage, warn
 from ..report.atlas_text import sources_text, usual_title
 from ..report.isohyets import isohyets
 from ..report.maps import Backdrop
@@ -217,7 +217,7 @@ def publish(
             closing(PdfAtlas(scratch / "atlas.pdf", store, heading, credit)) as pdf,
         ):
             _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
-            pdf.add_method(caution for product in products for caution in product.cautions)
+            pdf.add_method(rain, (caution for each in products for caution in each.cautions))
         if site:
             files = iter(f"rasters/{product.stem}.tif" for product in products)
             links = [[d, t, list(islice(files, 3))] for d in durations for t in periods]
@@ -225,6 +225,13 @@ def publish(
                 site.write(scratch / "web", title, credit, links, intensity=intensity)
             names.insert(1, _PAGE)
     rasters = [Path(out, "rasters", f"{product.stem}.tif") for product in products]
-    stale = sorted(set(Path(out, "rasters").glob("*.tif")) - set(rasters))
-    warn_of_leftovers([*stale, *[Path(out, _PAGE)] * (not site)])
+    warn_of_leftovers(sorted(set(Path(out, "rasters").glob("*.tif")) - set(rasters)))
+    if not site and Path(out, _PAGE).exists():
+        warn(
+            tr(
+                "{path} still gives the numbers of an earlier run, beside these new maps. Publish "
+                "again with --web, or delete its folder.",
+                path=Path(out, _PAGE),
+            )
+        )
     return [*(Path(out) / name for name in names), *rasters]

@@ -18,9 +18,10 @@ from ..errors import RainRasterError
 from ..files import PathLike, existing
 from ..gis.backend import Layer, backend, unreadable
 from ..gis.grid import Window
-from ..gis.rasters import open_raster, read_cells, sample_of_cells
+from ..gis.rasters import open_raster, read_cells, sample_of_cells, thumbnail
 from ..i18n import tr
 from ..idf.basefile import check_version, read_json
+from ..parallel import map_ordered
 from ..units import check_range
 from ..writing.scratch import is_scratch
 from ..writing.staging import check_writable, shown_name
@@ -255,7 +256,8 @@ class Store:
         """Return what `register` and `sample` hold, which is quicker to read than their sources."""
         table, (row, col) = self._read_gauges(), sample_of_cells(self.path("mean_ln"), self.grid)
         some = np.random.default_rng(0).permutation(len(row))[:_SAMPLED_CELLS]
-        cells = self.cells_at(row[some], col[some])
+        list(map_ordered(thumbnail, map(self.path, self.rasters)))  # read side by side
+        cells = self.cells_seen(row[some], col[some])
         return {
             **{key: np.array(table[key].tolist()) for key in _REGISTERED},
             "cell_row": row[some],
@@ -354,6 +356,18 @@ class Store:
     def cells_at(self, row: Array, col: Array) -> Cells:
         """Return scattered cells. Those off the grid are nodata."""
         return Cells(lambda name: self._fetch(name, row, col, None))
+
+    def cells_seen(self, row: Array, col: Array) -> Cells:
+        """Like `cells_at`, but from the rasters' thumbnails if the cells are all in those."""
+
+        def fetch(name: str) -> Array:
+            if name in self.rasters:
+                values, coarse = thumbnail(self.path(name))
+                if not (np.r_[row, col] % (step := round(coarse.dx / self.grid.dx))).any():
+                    return values[row // step, col // step]
+            return self._fetch(name, row, col, None)
+
+        return Cells(fetch)
 
     def cells_in(self, window: Window) -> Cells:
         """Return a window's cells, row by row."""

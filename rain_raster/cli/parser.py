@@ -14,6 +14,16 @@ from ..tools.spec import Kind, Option
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose own words follow the language too."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(add_help=False, **options)
+        self._positionals.title, self._optionals.title = tr("positional arguments"), tr("options")
+        self.add_argument("-h", "--help", action="help", help=tr("Show this help."))
+
+    def format_help(self) -> str:
+        return super().format_help().replace("usage:", tr("usage:"), 1)
+
     def error(self, message: str) -> NoReturn:
         """Give one line, not the whole usage."""
         hint = tr("See {command} --help.", command=self.prog)
@@ -66,7 +76,12 @@ def make_parser() -> argparse.ArgumentParser:
         description=tr("From rain-gauge records to a design-rainfall atlas."),
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"rain-raster {__version__}")
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=f"rain-raster {__version__}",
+        help=tr("Show the version."),
+    )
     _add_global_options(parser)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for tool in all_tools():

@@ -17,7 +17,7 @@ from .variogram import Variogram
 MAX_GLOBAL_POINTS = 1500
 DEFAULT_NEIGHBOURS = 96
 _MEAN_BLOCK = 2500
-_KEPT_VALUES = 7_000_000
+_KEPT_VALUES = 4_000_000
 _OVERLAP = 0.125
 """How far a patch reaches past its square, as a share of the side."""
 

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import cores
 from .backend import (
     COG_OPTIONS,
     GEOTIFF_OPTIONS,
@@ -43,7 +42,7 @@ class _Reader:
 
         self._path = path
         try:
-            with warnings.catch_warnings(), rasterio.Env(GDAL_NUM_THREADS=cores()):
+            with warnings.catch_warnings():
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
                 self._file = file = rasterio.open(path, **({"TABLE": table} if table else {}))
         except rasterio.RasterioIOError as error:

@@ -12,7 +12,19 @@ from ..i18n import tr
 from ..messages import note, some
 from .cells import decimal_mark, is_missing, plain, read_number
 
-_NAME_WORDS = ("name", "nombre", "nome", "basin", "cuenca", "bacia", "id", "code", "codigo")
+_NAME_WORDS = (
+    "name",
+    "nombre",
+    "nome",
+    "basin",
+    "cuenca",
+    "bacia",
+    "id",
+    "code",
+    "codigo",
+    "nm",
+    "nom",
+)
 
 
 def _field(layer: Layer, name: str) -> list[Any]:

@@ -179,7 +179,7 @@ def write_report(store: Store, title: str) -> None:
             "PMP",
         )
         page.heading(tr("Does the lognormal fit?"))
-        page.text(text.tails_text(store), text.growth_text(store))
+        page.text(text.tails_text(store), text.growth_text(store.rain()))
         if manifest.tails:
             page.figure(tails_figure(manifest.tails), tr("L-moment diagram"))
     _gauge_section(page, backdrop)

@@ -9,6 +9,7 @@ import numpy as np
 from ..atlas.assessment import Assessment
 from ..atlas.plan import tail_verdict
 from ..atlas.points import PointRain
+from ..atlas.rain import DesignRain
 from ..atlas.store import Store
 from ..cautions import one_of_each_kind
 from ..gis.backend import backend
@@ -223,9 +224,9 @@ def duration_text() -> str:
     )
 
 
-def growth_text(store: Store) -> str:
-    """Say which growth curve the atlas answers with."""
-    if not (gev := store.rain().daily.growth.gev):
+def growth_text(rain: DesignRain) -> str:
+    """Say which growth curve the answers follow."""
+    if not (gev := rain.daily.growth.gev):
         return tr("The atlas's depths are lognormal.")
     return tr(
         "The atlas's depths follow a regional GEV, whose shape for a day is {shape:.2f} (below 0 "
@@ -310,9 +311,7 @@ def tails_text(store: Store) -> str:
             "The lognormal could not be checked: that takes annual maxima, 200 station-years or "
             "more."
         )
-    cure = tr("This atlas allows for that: it takes a GEV with the gauges' own tail instead.")
-    cured = tails["verdict"] != "consistent" and store.rain().growth_of(DAY).gev
-    return f"{tail_verdict(tails)} {cure}" if cured else tail_verdict(tails)
+    return tail_verdict(tails)
 
 
 def usual_title(store: Store) -> str:
@@ -331,7 +330,9 @@ def sources_text(store: Store, credit: str) -> str:
     return f"{made_from} {store.citation()}"
 
 
-def method_sections(store: Store, credit: str) -> list[tuple[str, list[str], list[Table]]]:
+def method_sections(
+    store: Store, rain: DesignRain, credit: str
+) -> list[tuple[str, list[str], list[Table]]]:
     """Return a published atlas's account of itself: headings, with their paragraphs and tables."""
     kriging = tr(
         "The mean and standard deviation of each gauge's annual maximum daily rain, and those of "
@@ -342,13 +343,30 @@ def method_sections(store: Store, credit: str) -> list[tuple[str, list[str], lis
     sections: list[tuple[str, list[str], list[Table]]] = [
         (
             tr("Method and validation"),
-            [*first, *zone_texts(store), tails_text(store), bounds_text(store)],
+            [
+                *first,
+                *zone_texts(store),
+                f"{tails_text(store)} {growth_text(rain)}",
+                bounds_text(store),
+            ],
             [],
         )
     ]
     if store.manifest.kriged:
         sections.append(
-            (tr("From 5 minutes to 10 days"), [duration_text()], [duration_table(store)])
+            (
+                tr("From 5 minutes to 10 days"),
+                [duration_text(), *unscaled_texts(rain)],
+                [duration_table(store)],
+            )
         )
     tables = [model_table(store), validation_table(store)]
     return [*sections, (tr("Models and validation"), [validation_text()], tables)]
+
+
+def unscaled_texts(rain: DesignRain) -> list[str]:
+    """Say which figures do not follow a change factor or the partial-duration series."""
+    text = tr(
+        "The figures of the method, the gauges and the cautions are of today's annual maxima."
+    )
+    return [text] * (rain.partial or rain.change_factor != 1)

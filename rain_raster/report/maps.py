@@ -19,7 +19,7 @@ from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
 from ..gis.backend import Layer
 from ..gis.grid import Grid
-from ..gis.rasters import overview
+from ..gis.rasters import thumbnail
 from ..gis.shapes import dissolved_rings
 from ..i18n import tr
 from ..records.rules import REJECTED
@@ -103,7 +103,7 @@ class Backdrop:
     @cached_property
     def extrapolation(self) -> tuple[Array, Grid]:
         """The flags of ``extrapolation.tif``, thinned for drawing."""
-        values, grid = overview(self.store.path("extrapolation"), 400)
+        values, grid = thumbnail(self.store.path("extrapolation"))
         return np.nan_to_num(values).astype(int), grid
 
     @cached_property
@@ -135,7 +135,7 @@ class Backdrop:
         grid = self.extrapolation[1]
         step = round(grid.dx / self.store.grid.dx)
         row, col = step * np.mgrid[: grid.height, : grid.width]
-        return self.store.cells_at(row.ravel(), col.ravel()), grid, (grid.height, grid.width)
+        return self.store.cells_seen(row.ravel(), col.ravel()), grid, (grid.height, grid.width)
 
     def maps(self, shown: Sequence[tuple[str, str, Array, Grid]], columns: int = 1) -> Figure:
         """Return maps side by side, each given as its title, kind, values and grid."""
@@ -162,7 +162,7 @@ class Backdrop:
         """Return maps of the atlas's rasters side by side, each under its title."""
         shown = []
         for name, title in titles.items():
-            values, grid = overview(self.store.path(name))
+            values, grid = thumbnail(self.store.path(name))
             shown.append((title, name, np.sqrt(values) if "variance" in name else values, grid))
         return self.maps(shown)
 
@@ -181,7 +181,7 @@ class Backdrop:
             axes.set_position((box.x0, box.y0, box.width - 0.17, box.height))
         handles, table = [], self.gauges
         if "zone" in self.store.rasters:
-            zone, grid = overview(self.store.path("zone"))
+            zone, grid = thumbnail(self.store.path("zone"))
             handles.append(
                 self._shade(left, np.isfinite(zone), grid, "#cfe6f5", tr("Transposition zone"))
             )

@@ -12,6 +12,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from .. import __version__
 from ..arrays import Array
 from ..atlas.algebra import Product
+from ..atlas.rain import DesignRain
 from ..atlas.store import Store
 from ..cautions import Caution, condensed
 from ..gis.grid import Grid
@@ -128,12 +129,12 @@ class PdfAtlas:
             axes.locator_params(nbins=4)
         self._y -= 2.1
 
-    def add_method(self, cautions: Iterable[Caution]) -> None:
+    def add_method(self, rain: DesignRain, cautions: Iterable[Caution]) -> None:
         """Add the closing pages, with the maps' cautions and the build's warnings."""
         store, manifest = self._store, self._store.manifest
         self._start(A4_INCHES, tr("Method and validation"))
         for index, (heading, paragraphs, tables) in enumerate(
-            text.method_sections(store, self._credit)
+            text.method_sections(store, rain, self._credit)
         ):
             if index:
                 self._paragraph(heading, weight="bold")

@@ -268,7 +268,7 @@ def _atlas_options() -> list[Option]:
             tr("Atlas folder"),
             tr("A new or empty folder, or an atlas to replace."),
             required=True,
-            lasting=True,
+            lasting=tr("Atlas"),
         ),
     ]
 
@@ -305,7 +305,7 @@ def tools() -> list[Tool]:
                 "Builds the Tucumán atlas, and its 3-hour intensity maps for 5, 25, 50 and 100 "
                 "years."
             ),
-            [replace(common.folder_option(), lasting=True)],
+            [replace(common.folder_option(), lasting=tr("Atlas"))],
             _demo,
         ),
         Tool(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..i18n import tr
@@ -158,7 +159,7 @@ def tools() -> list[Tool]:
         ),
         Option("one_scale", Kind.FLAG, tr("One colour scale for all durations"), advanced=True),
         *common.model_options(),
-        common.folder_option(),
+        replace(common.folder_option(), lasting=tr("Published atlas")),
     ]
     return [
         Tool(

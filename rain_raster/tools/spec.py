@@ -47,7 +47,7 @@ class Option:
     ``parent`` is the table whose column it names. ``formats`` are an output file's extensions.
     ``folder`` says that an output file may be a folder instead, for several results, and
     ``multiplies`` that each of an option's values gives one. ``by_default`` makes QGIS write an
-    optional output folder, and ``lasting`` makes it offer one that is not temporary. ``usual``
+    optional output folder, and ``lasting`` names one to offer that is not temporary. ``usual``
     are the words that a text may be, besides a number or a file.
     """
 
@@ -68,7 +68,7 @@ class Option:
     folder: bool = False
     by_default: bool = False
     multiplies: bool = False
-    lasting: bool = False
+    lasting: str = ""
     usual: Sequence[str] = ()
 
     @property

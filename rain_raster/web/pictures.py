@@ -16,7 +16,7 @@ from ..units import duration_slug, minutes
 from .frame import Frame
 from .tiles import Contents, depth_of
 
-_PIXELS, _CLASSES, _HATCH_PIXELS = 1500, 9, 14
+_PIXELS, _CLASSES, _HATCH_PIXELS = 1500, 9, 20
 
 
 def _save(path: Path, classes: Array, colours: list[str]) -> None:
@@ -59,6 +59,8 @@ def write_pictures(
     doubtful = np.append(np.nan_to_num(flags) > 0, False)[
         _under(flags, places, coarse.dx / grid.dx)
     ]
-    stripes = np.indices(under.shape).sum(axis=0) % _HATCH_PIXELS < 2
-    _save(folder / "extrapolated.png", doubtful & stripes, ["#555555"])
+    stripe = np.indices(under.shape).sum(axis=0) % _HATCH_PIXELS // 2  # a dark one, then a white
+    _save(
+        folder / "extrapolated.png", doubtful * (stripe < 2) * (1 + stripe), ["#555555", "#ffffff"]
+    )
     return legends

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..i18n import retranslated, tr
+from ..i18n import tr
 from ..report import atlas_text
 from ..units import duration_label
 from ..writing.rows import cell_text
@@ -81,11 +81,10 @@ def _answers() -> dict[str, str]:
 
 def _method(contents: Contents, credit: str) -> list[dict[str, Any]]:
     store, parts = contents.store, list[dict[str, Any]]()
-    for heading, paragraphs, tables in atlas_text.method_sections(store, credit):
+    for heading, paragraphs, tables in atlas_text.method_sections(store, contents.rain, credit):
         cells = [[[cell_text(c, 3) for c in row] for row in (top, *rows)] for top, rows in tables]
         parts.append({"heading": heading, "paragraphs": paragraphs, "tables": cells})
-    said = retranslated([*store.manifest.input_warnings, *store.manifest.warnings])
-    return parts + [{"heading": tr("Cautions"), "paragraphs": said, "tables": []}] * bool(said)
+    return parts
 
 
 def page_texts(
@@ -97,6 +96,7 @@ def page_texts(
         tr("The return periods are of the partial-duration series.") * rain.partial,
         f"{tr('Change factor for a future climate')}: {rain.change_factor:g}."
         * (rain.change_factor != 1),
+        *atlas_text.unscaled_texts(rain),
     ]
     return {
         **_controls(),

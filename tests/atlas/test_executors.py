@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
-from support import SAMPLE, band, network
+from support import SAMPLE, band, heard, network
 
 import rain_raster as rr
 from rain_raster.parallel import cluster
@@ -85,6 +85,17 @@ def test_on_a_dask_cluster_that_loses_a_worker(build, dask, run, tmp_path):
         == 0
     )
     np.testing.assert_array_equal(band(tmp_path / "a.tif"), band(tmp_path / "b.tif"))
+
+
+def test_the_kriged_surface_of_a_big_network_on_dask(build, dask):
+    settings, dem = {"cell_size_m": 250, "neighbours": 60}, INPUTS["dem"]
+    with cluster(dask[0].scheduler.address) as executor:
+        spread, _ = build(network(260), "dask", settings, dem=dem, executor=executor)
+    plain, _ = build(network(260), "plain", settings, dem=dem)
+    check_same(plain, spread)
+    with heard():
+        files = [each.intensity("1h", 100, each.folder / "i.tif")[0] for each in (plain, spread)]
+    np.testing.assert_array_equal(*map(band, files))
 
 
 def test_too_many_gauges_are_refused(build, monkeypatch):

@@ -302,10 +302,35 @@ def test_on_a_phone_from_its_position(driver, kriged, language):
     assert page.run("return byId('table').scrollWidth") <= 360
     with heard(), speaking(language):
         said = [c.text for c in kriged[0].site(-65.2, -27).cautions if c.kind == "gauge_left_out"]
-    assert said and said[0] in page["#cautions"].text
+    assert (
+        said and page.run("return Words.figures(arguments[0])", said[0]) in page["#cautions"].text
+    )
     words = {"en": "Depth (mm)", "es": "Lámina (mm)", "pt": "Altura (mm)"}
     assert page["#legend b"].text == words[language]
     assert ("," in page.cells("#table")[0][1]) == (language != "en")
+
+
+def test_portuguese_has_decimal_commas_in_its_cautions_and_its_csv(driver, kriged):
+    page = opened(driver, kriged[1], PLACE + "&lang=pt")
+    assert (
+        page.run("return Words.figures('1.2, 213.9 mm; 0.3.0; 25.')") == "1,2, 213,9 mm; 0.3.0; 25."
+    )
+    ((text, _),) = driver.execute_async_script(LOOK_UP, [[-65.2, -27]])
+    first = next(csv.DictReader(io.StringIO(text), delimiter=";"))
+    assert first["lon"] == "-65,2" and re.fullmatch(r"\d+,\d+", first["depth_mm"])
+
+
+def test_the_whole_atlas_is_in_view_with_its_towns_named(driver, demo, tmp_path):
+    towns = geopandas.GeoDataFrame({"NM_MUN": [EVIL]}, geometry=[shapely.Point(-65, -27)], crs=4326)
+    page = opened(
+        driver, publish(demo, tmp_path, duration=60, return_period_yr=10, reference=towns)
+    )
+    assert page.wait(lambda: driver.find_elements("css selector", ".place"))[0].text == EVIL
+    frame, picture = page["#map"].rect, page[".cells"].rect
+    assert frame["y"] <= picture["y"] <= frame["y"] + frame["height"] - picture["height"]
+    with heard() as warnings:
+        rr.publish(demo, tmp_path, duration=60, return_period_yr=10, change_factor=1.3)
+    assert any("still gives the numbers of an earlier run" in text for text in warnings)
 
 
 def test_it_prints_on_one_page(driver, kriged):

@@ -29,6 +29,7 @@ function makeChart(answer, quantity, chosen) {
   const y = axis([...band, ...curves].flat(), HEIGHT - BOTTOM, TOP);
   const points = (values) => values.map((each, k) => `${x(rows[k].minutes)},${y(each)}`);
   const steps = y.span > 8 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 6, 8];
+  const ticks = rows.length > 5 ? TICKS : rows.map((row) => [row.minutes, Words.duration(row.duration)]);
   const levels = [0.1, 1, 10, 100, 1000].flatMap((power) => steps.map((step) => Number((step * power).toFixed(2))));
   const picture = draw(
     "svg",
@@ -38,7 +39,7 @@ function makeChart(answer, quantity, chosen) {
       draw("line", { x1: LEFT, x2: WIDTH - RIGHT, y1: y(level), y2: y(level) }),
       draw("text", { x: LEFT - 4, y: y(level) + 4, "text-anchor": "end" }, Words.number(level)),
     ]),
-    ...TICKS.filter(([minutes]) => x.holds(minutes)).flatMap(([minutes, label]) => [
+    ...ticks.filter(([minutes]) => x.holds(minutes)).flatMap(([minutes, label]) => [
       draw("line", { x1: x(minutes), x2: x(minutes), y1: TOP, y2: HEIGHT - BOTTOM }),
       draw("text", { x: x(minutes), y: HEIGHT - 6, "text-anchor": "middle" }, label),
     ]),

@@ -3,14 +3,31 @@
 
 function makeMap(onPick, onFailure) {
   const { facts, build } = Atlas;
-  const COLOURS = ["#d55e00", "#882255", "#117733", "#aa4499", "#997700"];
+  const COLOURS = ["#d55e00", "#117733", "#000000", "#997700", "#332288"];
+  const MOST_NAMES = 25;
   const map = L.map("map", { preferCanvas: true, zoomSnap: 0.25, maxZoom: 15, zoomControl: false });
   const picture = (file) => `maps/${file}?${build}`;
   const rain = L.imageOverlay("", facts.shown, { className: "cells" });
   const ring = L.marker([0, 0], { icon: L.divIcon({ className: "ring", iconSize: [20, 20] }), interactive: false, keyboard: false });
   const named = (shape, name) => (name ? shape.bindTooltip(() => make("span", {}, name), { sticky: true }) : shape);
   const pick = ({ lng, lat }) => onPick(...[L.Util.wrapNum(lng, [-180, 180], true), lat].map((v) => Number(v.toFixed(5))));
-  const labels = [];
+  const [labels, places, names] = [[], [], L.layerGroup().addTo(map)];
+
+  function fit() {
+    map.invalidateSize().setMinZoom(0).fitBounds(facts.shown, { animate: false });
+    map.setMinZoom(Math.max(map.getZoom() - 2, 0));
+  }
+
+  // Towns and the like carry their names while few enough are in view.
+  function labelPlaces() {
+    const view = map.getBounds();
+    const seen = places.filter(({ shape }) => map.hasLayer(shape) && view.contains(shape.getLatLng()));
+    const style = { permanent: true, direction: "right", className: "place" };
+    names.clearLayers();
+    for (const { shape, name } of seen.length > MOST_NAMES ? [] : seen) {
+      L.tooltip(shape.getLatLng(), { ...style, content: make("span", {}, name) }).addTo(names);
+    }
+  }
 
   function drawn({ features }, color, group = L.layerGroup()) {
     for (const [name, lines] of features) {
@@ -18,6 +35,7 @@ function makeMap(onPick, onFailure) {
         const style = { color, weight: 1.5, interactive: Boolean(name) };
         const shape = line.length > 1 ? L.polyline(line, style) : L.circleMarker(line[0], { ...style, radius: 4 });
         named(shape, name).addTo(group);
+        if (name && line.length === 1) places.push({ shape, name });
       }
     }
     return group;
@@ -27,7 +45,11 @@ function makeMap(onPick, onFailure) {
     const box = make("input", { type: "checkbox", checked: shown });
     const [sign, text] = [make("i", { className: key }), make("span")];
     sign.style.color = colour;
-    box.onchange = () => (box.checked ? layer.addTo(map) : layer.remove());
+    box.onchange = () => {
+      if (box.checked) layer.addTo(map);
+      else layer.remove();
+      labelPlaces();
+    };
     box.onchange();
     labels.push(() => (text.textContent = title()));
     byId("layers").append(make("label", {}, box, sign, text));
@@ -38,7 +60,9 @@ function makeMap(onPick, onFailure) {
     attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>',
   });
   const zoom = L.control.zoom().addTo(map);
-  map.fitBounds(facts.shown).setMinZoom(Math.max(map.getZoom() - 2, 0));
+  fit();
+  map.on("moveend", labelPlaces);
+  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   map.attributionControl.setPrefix("Leaflet");
   L.control.scale({ imperial: false }).addTo(map);
   online.on("add", () => rain.setOpacity(0.6)).on("remove", () => rain.setOpacity(1));
@@ -49,7 +73,7 @@ function makeMap(onPick, onFailure) {
   facts.references.forEach((title, number) => {
     const [group, colour] = [L.layerGroup(), COLOURS[number % COLOURS.length]];
     offer(group, () => title, "line", { colour });
-    Atlas.load(`reference_${number}`).then((layer) => drawn(layer, colour, group), onFailure);
+    Atlas.load(`reference_${number}`).then((layer) => drawn(layer, colour, group), onFailure).then(labelPlaces);
   });
   offer(online, () => Words.say("online"), "", { shown: false });
 
@@ -77,9 +101,11 @@ function makeMap(onPick, onFailure) {
         swatch.style.background = colour;
         return make("span", {}, swatch, `${Words.number(levels[k])}–${Words.number(levels[k + 1])}`);
       });
+      const first = !map.hasLayer(rain);
       rain.setUrl(picture(file)).addTo(map);
       byId("legend").replaceChildren(make("b", {}, Words.say(facts.mapped)), ...classes);
       labels.forEach((relabel) => relabel());
+      if (first) fit(); // now that the legend has taken its room
       [...zoom.getContainer().children].forEach((button, k) => {
         button.title = button.ariaLabel = Words.say(k ? "zoomOut" : "zoomIn");
       });

@@ -96,6 +96,7 @@
     document.title = Words.all.title;
     document.querySelectorAll("[data-text]").forEach((each) => (each.textContent = Words.all[each.dataset.text]));
     document.querySelectorAll("[data-label]").forEach((each) => each.setAttribute("aria-label", Words.all[each.dataset.label]));
+    byId("unusual").textContent = Words.figures(Words.all.unusual);
     fill("language", Object.entries(facts.languages), state.lang);
     fill("duration", facts.durations.map((each, k) => [k, Words.duration(each)]), state.duration);
     fill("period", facts.periods.map((each, k) => [k, Words.number(each)]), state.period);
@@ -112,10 +113,10 @@
     const visit = ({ lon, lat }) => goTo(Number(L.Util.wrapNum(lon, [-180, 180], true).toFixed(5)), lat);
     const choose = (gauge) => () => (visit(gauge), byId("name").focus());
     const buttons = found.slice(0, MOST_MATCHES).map((gauge) => make("button", { onclick: choose(gauge) }, gauge.label));
-    byId("matches").replaceChildren(...buttons, found.length > MOST_MATCHES ? "…" : "");
+    byId("matches").replaceChildren(...buttons, ...(found.length > MOST_MATCHES ? ["…"] : []));
     if (found.length > 1) buttons[0].focus();
     else if (found.length) visit(found[0]);
-    else tell("noGauge");
+    else byId("matches").append(Words.say("noGauge"));
   }
 
   function download() {

@@ -38,7 +38,7 @@ const Tables = {
       ...depths.map((depth) => Words.rain(depth)),
     ]);
     const headings = [Words.say("gauge"), "km", ...["duration", "years", "largest"].map((key) => Words.say(key))];
-    return this.of([...headings, ...this.periods()], rows);
+    return this.of([...headings, ...this.periods()], rows, Words.say("ownMeans"));
   },
 
   csv(answer) {
@@ -62,7 +62,8 @@ const Tables = {
     // A leading apostrophe keeps a spreadsheet from running a text as a formula.
     const text = (cell) => `"${cell.replace(/^ *[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
     const lines = [[...headings, "method", "local_share", "cautions", ...Object.keys(origin), "lon", "lat"], ...rows];
-    return `\ufeff${lines.map((line) => line.map((cell) => (typeof cell === "string" && cell ? text(cell) : cell))).join("\r\n")}\r\n`;
+    const spell = (cell) => (typeof cell === "number" ? Words.number(cell) : cell && text(cell));
+    return `\ufeff${lines.map((line) => line.map(spell).join(Words.language === "en" ? "," : ";")).join("\r\n")}\r\n`;
   },
 
   downloads() {
@@ -87,8 +88,8 @@ const Tables = {
     return [
       ...Words.all.method.flatMap(({ heading, paragraphs, tables }) => [
         make("h2", {}, heading),
-        ...paragraphs.map((text) => make("p", {}, text)),
-        ...tables.map(([headings, ...rows]) => wide(this.of(headings, rows))),
+        ...paragraphs.map((text) => make("p", {}, Words.figures(text))),
+        ...tables.map(([headings, ...rows]) => wide(this.of(headings, rows.map((row) => row.map((cell) => Words.figures(cell)))))),
       ]),
       make("h2", {}, Words.say("downloads")),
       files,

@@ -27,14 +27,19 @@ const Words = {
     return this.number(value.toFixed(value >= 19.95 ? 0 : value < 1 ? 2 : 1));
   },
 
+  // The library writes a decimal point in every language.
+  figures(text) {
+    return this.language === "en" ? text : text.replace(/(^|[^\w.])(\d+)\.(\d+)(?!\.?\d)/g, "$1$2,$3");
+  },
+
   caution([, ...texts]) {
-    return texts[Object.keys(Atlas.facts.languages).indexOf(this.language)];
+    return this.figures(texts[Object.keys(Atlas.facts.languages).indexOf(this.language)]);
   },
 
   // Reads -65.2, -65,2, 65.2 W or 65°12′30″ O. Returns NaN for anything else.
   degrees(text, negative, positive) {
     const part = "(\\d+(?:\\.\\d+)?)";
-    const form = `^([-+]?)${part}(?:[°º ]+(?:${part}(?:['′’ ]+(?:${part}["″”']*)?)?)?)? *([${negative}${positive}]?)$`;
+    const form = `^([-+]?)${part}(?:[°º: ]+(?:${part}(?:['′’: ]+(?:${part}["″”']*)?)?)?)? *([${negative}${positive}]?)$`;
     const found = text.trim().toUpperCase().replace(/[−–]/g, "-").replaceAll(",", ".").match(form);
     if (!found) return NaN;
     const [, sign, whole, minutes = 0, seconds = 0, side] = found;
