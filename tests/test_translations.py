@@ -33,7 +33,7 @@ def test_errors_follow_the_language(run):
     assert "não é um atlas" in run("query", "nowhere", "--at", 0, 0, "--lang", "pt")[2]
 
 
-@pytest.mark.parametrize(("stored", "shown"), itertools.permutations(LANGUAGES, 2))
+@pytest.mark.parametrize(("stored", "shown"), list(itertools.permutations(LANGUAGES, 2)))
 def test_stored_messages_follow_the_language(stored, shown):
     template = "{path} does not exist. Check the name and folder."
     with speaking(stored):

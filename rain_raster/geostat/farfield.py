@@ -37,7 +37,7 @@ _BETTER = {CLOSE: _CLOSER, _CLOSER: EXACT}
 _EXACT_ERROR, _CLOSE_ERROR = 2e-10, 0.002
 """The first is a share of the values. The second is one of a block's least standard deviation,
 and of its least variance."""
-_EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 6e6
+_EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 1.2e7
 """What a covariance and a block's Python cost, in the multiplications that BLAS does meanwhile."""
 
 

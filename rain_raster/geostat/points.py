@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 
@@ -48,6 +47,8 @@ class Points:
 
     def squared_distances(self) -> Array:
         """Return the matrix of squared distances."""
+        from scipy.spatial.distance import cdist  # a query does without scipy
+
         places = np.column_stack([self.x, self.y])
         return cdist(places, places, "sqeuclidean")
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..gis.crs import on_sphere
 from ..messages import advance
-from ..parallel import map_ordered, single_threaded_blas
+from ..parallel import map_ordered, side_by_side
 from .knots import KNOTS, WHOLE_DAY, below_first, weights
 from .process import MOST_POINTS, Process, Residuals, precision_of
 from .recorders import Recorder
@@ -270,10 +270,8 @@ def fit_shape(
             )
 
     processes: dict[str, dict[int, Process]] = {quantity: {} for quantity in QUANTITIES}
-    with single_threaded_blas():
-        for done, (quantity, knot, points, errors) in enumerate(tasks):
-            advance(done / len(tasks))
-            processes[quantity][knot] = _krige(fit, quantity, knot, points, errors)
+    for (quantity, knot, *_), process in zip(tasks, side_by_side(lambda t: _krige(fit, *t), tasks)):
+        processes[quantity][knot] = process
     return replace(fit, processes=processes)
 
 

@@ -1,7 +1,6 @@
 """Flow directions and outlines, on seeded ground and against pyflwdir."""
 
 import numpy as np
-import pyflwdir
 import pytest
 import rasterio
 import shapely
@@ -13,6 +12,7 @@ from rain_raster.basin.network import Network
 from rain_raster.basin.outline import rings_around
 from rain_raster.basin.terrain import terrain_of
 
+pyflwdir = pytest.importorskip("pyflwdir")  # the oldest packages and Wine go without
 ESRI = np.array([1, 4, 16, 64, 2, 8, 32, 128, 0], np.uint8)
 
 

@@ -13,7 +13,7 @@ import rain_raster as rr
 from rain_raster.tools import all_tools
 
 
-@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("language", ["en", "es", "pt"])
 def test_every_command_has_help(run, language):
     for tool in all_tools():
         status, text, _ = run(tool.command, "--help", "--lang", language)

@@ -326,12 +326,10 @@ def test_the_sheet_can_be_checked_by_hand(run, demo, tmp_path):
         == 0
     )
     html = (tmp_path / "s.html").read_text("utf-8")
-    a, phi, b, delta, c = map(
-        float,
-        re.search(r"exp\(([\d.]+) × ([\d.]+) − ([\d.]+) × ([\d.]+) \+ ([\d.]+)\)", html).groups(),
-    )
+    formula = r"exp\(([\d.]+) × ([\d.]+) − ([\d.]+) × \(ln 120\)\^([\d.]+) \+ ([\d.]+)\)"
+    a, phi, b, q, c = map(float, re.search(formula, html).groups())
     point, factor = map(float, re.search(r"<td>([\d.]+) × ([\d.]+) = ", html).groups())
-    assert 2 * np.exp(a * phi - b * delta + c) == pytest.approx(point, rel=2e-3)
+    assert 2 * np.exp(a * phi - b * np.log(120) ** q + c) == pytest.approx(point, rel=2e-3)
     assert point * factor == pytest.approx(
         sum(float(row["depth_mm"]) for row in read_csv(tmp_path / "s.csv")), rel=2e-4
     )

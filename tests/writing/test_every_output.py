@@ -219,8 +219,10 @@ def check_full_disks(tool, monkeypatch):
     limits, met = resource.getrlimit(resource.RLIMIT_FSIZE), []
 
     def begin(path):
-        # One raster or style of a set fails as the others would.
-        kind = (path.parent.name, path.suffix) if path.suffix in (".tif", ".qml") else path.name
+        # One raster, style or script of a set fails as the others would.
+        kind = (
+            (path.parent.name, path.suffix) if path.suffix in (".tif", ".qml", ".js") else path.name
+        )
         if kind not in met and resource.getrlimit(resource.RLIMIT_FSIZE) == limits:
             met.append(kind)
             resource.setrlimit(resource.RLIMIT_FSIZE, (20, limits[1]))
