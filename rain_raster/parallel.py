@@ -85,9 +85,9 @@ def single_threaded_blas() -> Iterator[None]:
 def _keep_freed_memory() -> None:
     """Have glibc reuse a thread's arrays, which else go back to the system and fault in again.
 
-    It keeps blocks up to the size of the largest that has been freed, to at most 32 MB.
+    It keeps blocks up to the size of the largest that has been freed.
     """
-    np.empty(30 * 2**20, np.uint8)
+    np.empty(8 * 2**20, np.uint8)
 
 
 def _run(function: Callable[[Task], Result], task: Task) -> Result:

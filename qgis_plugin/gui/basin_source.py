@@ -207,9 +207,9 @@ class BasinSource(QWidget):
             if ours:
                 self.drawn.describe(fields["name"], figures)
             if self._state.choices.basin == place:
-                self._state.use_basin(place[0], place[1], {**figures, **fields})
+                self._state.use_basin(place[0], place[1], {**figures, "name": fields["name"]})
 
-        layer, feature = QgsVectorLayer("MultiPolygon", fields["name"], "memory"), QgsFeature()
+        layer, feature = QgsVectorLayer("MultiPolygon", tr("Basin"), "memory"), QgsFeature()
         layer.setCrs(crs)
         feature.setGeometry(geometry)
         layer.dataProvider().addFeatures([feature])  # noqa: QGS202 (memory does not refuse)

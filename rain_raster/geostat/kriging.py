@@ -17,7 +17,7 @@ from .variogram import Variogram
 MAX_GLOBAL_POINTS = 1500
 DEFAULT_NEIGHBOURS = 96
 _MEAN_BLOCK = 2500
-_KEPT_VALUES = 4_000_000
+_KEPT_VALUES = 1_500_000
 _OVERLAP = 0.125
 """How far a patch reaches past its square, as a share of the side."""
 
@@ -98,7 +98,7 @@ class LocalKriging:
         return System(Factor(points.take(members), self._variogram), self._mean), members
 
     def _kept_patch(self, col: int, row: int) -> System:
-        """Keep the latest patches for the tiles beside and below, which other threads may have."""
+        """Keep the latest patches for the next tile, which another thread may have."""
         if (system := self._kept.get((col, row))) is None:
             system = self._kept[col, row] = self._patch(col, row)[0]
             room = _KEPT_VALUES
