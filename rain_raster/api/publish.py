@@ -21,8 +21,8 @@ from ..files import PathLike
 from ..gis.backend import Layer
 from ..gis.layers import write_layer
 from ..gis.new_rasters import copy_as_cog
-from ..gis.rasters import overview
 from ..gis.shapes import located_layer
+from ..gis.thumbnails import overview
 from ..i18n import tr
 from ..limits import MAX_WEB_MAPS
 from ..messages import advance, stage, warn

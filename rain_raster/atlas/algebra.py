@@ -88,27 +88,17 @@ def rain_products(
     title = titled(title, rain)
     tags = {**provenance(store, rain, duration), "return_period_yr": f"{period:g}"}
 
-    def bound(row: int, cells: Cells) -> Array:
-        both = cells.derived(
-            f"bounds {duration} {period}", lambda: rain.bounded_depth(cells, duration, period)[1:]
-        )
-        return scale * both.reshape(2, -1)[row]
+    def compute(row: int, cells: Cells) -> Array:
+        if not bounds:
+            return scale * rain.depth(cells, duration, period)
+        key = ("bounded", duration, period, id(rain))
+        return scale * cells.kept(key, lambda: rain.bounded_depth(cells, duration, period))[row]
 
-    products = [
-        Product(
-            stem,
-            title,
-            kind,
-            unit,
-            lambda c: scale * rain.depth(c, duration, period),
-            tags,
-            cautions,
-        )
-    ]
+    products = [Product(stem, title, kind, unit, partial(compute, 0), tags, cautions)]
     if bounds:
         for row, side, text in (
-            (0, "lower", tr("lower 90 % bound")),
-            (1, "upper", tr("upper 90 % bound")),
+            (1, "lower", tr("lower 90 % bound")),
+            (2, "upper", tr("upper 90 % bound")),
         ):
             products.append(
                 Product(
@@ -116,7 +106,7 @@ def rain_products(
                     f"{title}, {text}",
                     kind,
                     unit,
-                    partial(bound, row),
+                    partial(compute, row),
                     {**tags, "bound": side},
                     cautions,
                 )

@@ -24,18 +24,13 @@ from ..gis.grid import TILE, Grid, Window
 from ..gis.layers import write_layer
 from ..gis.measures import ANNUAL_RAIN, HEIGHT, open_measure
 from ..gis.new_rasters import create_rasters
-from ..gis.rasters import (
-    cell_index,
-    open_raster,
-    read_cells,
-    resample,
-    sample_of_cells,
-)
+from ..gis.rasters import cell_index, open_raster, read_cells, resample
 from ..gis.shapes import dissolved_rings
+from ..gis.thumbnails import sample_of_cells
 from ..i18n import tr
 from ..messages import advance, recording, stage, warn
 from ..parallel import map_ordered
-from ..pmp.factors import SYNTHETIC_CV_RANGE
+from ..pmp.factors import SYNTHETIC_CV_RANGE, PmpModel
 from ..surface.knots import KNOTS, WHOLE_DAY
 from ..surface.world import shipped_world
 from ..units import FIELDS
@@ -48,7 +43,7 @@ from .finishing import finish
 from .lattice import Lattice
 from .manifest import Extrapolation, Manifest, RasterRange
 from .plan import Plan
-from .store import HELD, UNITS
+from .store import HELD, PMP_RASTERS, UNITS
 from .surface import Evidence, fit_growth, fit_surface, lay_out, say_what_it_rests_on, surface_facts
 from .tiles import AtlasJob, Tile, transposed_coefficients
 
@@ -81,19 +76,26 @@ def input_tiles(
             yield Tile(window, cover, *values)
 
 
-def _tally(counts: Counter[str], ranges: dict[str, list[float]], values: dict[str, Array]) -> None:
+def _tally(
+    counts: Counter[str], ranges: dict[str, list[float]], values: dict[str, Array], pmp: PmpModel
+) -> None:
     for name, block in values.items():
-        if (known := block[np.isfinite(block)]).size:
-            counts[name] += known.size
+        if known := block.size - np.count_nonzero(np.isnan(block)):
+            counts[name] += int(known)
             low, high = ranges.get(name, (np.inf, -np.inf))
-            ranges[name] = [min(low, float(known.min())), max(high, float(known.max()))]
+            ranges[name] = [
+                float(end.reduce(block, axis=None, initial=so_far))
+                for end, so_far in ((np.fmin, low), (np.fmax, high))
+            ]
     if values:
-        flags = np.nan_to_num(values["extrapolation"]).astype(int)
-        rare = np.exp(values["mean_ln"] + np.float32(normal_variate(1000)) * values["sd_ln"])
-        counts["held"] += int(np.count_nonzero(flags & HELD))
-        counts["extrapolated"] += int(np.count_nonzero(flags))
-        counts["low_pmp"] += int(np.count_nonzero(values["pmp_hershfield"] < rare))
+        flags = values["extrapolation"]
+        counts["held"] += int(np.count_nonzero(flags >= HELD))  # the highest flag
+        counts["extrapolated"] += int(np.count_nonzero(flags > 0))
         counts["high_cv"] += int(np.count_nonzero(values["cv"] > SYNTHETIC_CV_RANGE[1]))
+    if values and not pmp.held:
+        rare = np.exp(values["mean_ln"] + np.float32(normal_variate(1000)) * values["sd_ln"])
+        most = pmp.depth_mm("hershfield", values["mean"], values["sd"])
+        counts["low_pmp"] += int(np.count_nonzero(most < rare))
 
 
 def _warn_of(plan: Plan, counts: Counter[str]) -> None:
@@ -111,7 +113,7 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
             ),
         ),
         (
-            0 if plan.facts.pmp.held else counts["low_pmp"],
+            counts["low_pmp"],
             tr(
                 "The Hershfield PMP is below the 1,000-year daily depth in {share} of the cells: "
                 "its envelope does not suit them."
@@ -150,12 +152,16 @@ def _warn_of(plan: Plan, counts: Counter[str]) -> None:
         )
 
 
+def _blank(window: Window) -> Array:
+    return np.full(window[2:], np.nan, np.float32)
+
+
 def _write_rasters(
     plan: Plan, job: AtlasJob, folder: Path, atlas_id: str, executor: Executor | None
 ) -> tuple[dict[str, RasterRange], Extrapolation]:
     absent = {"elevation": plan.dem is None, "annual_rain": plan.annual_rain is None}
     absent.update(dict.fromkeys(_ZONE_RASTERS, not plan.facts.transposed))
-    names = [name for name in UNITS if not absent.get(name)]
+    names = [name for name in UNITS if not absent.get(name) and name not in PMP_RASTERS]
     tags = {"fit": plan.settings.fitting, "atlas_id": atlas_id, "date": datetime.date.today()}
     if plan.facts.sample:
         tags["cautions"] = tr("The sample is a demonstration, and no basis for a design.")
@@ -171,8 +177,8 @@ def _write_rasters(
     ):
         for done, (window, values) in enumerate(results, 1):
             for name, writer in zip(names, writers):
-                writer.write(values.get(name, np.full(window[2:], np.nan, np.float32)), window)
-            _tally(counts, ranges, values)
+                writer.write(values[name] if name in values else _blank(window), window)
+            _tally(counts, ranges, values, plan.facts.pmp)
             advance(done / total)
     _warn_of(plan, counts)
     for name in set(names) - set(ranges):

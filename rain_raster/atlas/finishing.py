@@ -8,13 +8,11 @@ from pathlib import Path
 
 from ..arrays import Array
 from ..messages import stage
-from ..pmp.factors import METHODS
-from ..writing.failures import move
 from .algebra import pmp_product, write_tiles
 from .archives import SUMMARY_FILE, write_arrays
 from .manifest import MANIFEST, Manifest
 from .review import review
-from .store import Store
+from .store import PMP_RASTERS, Store
 
 
 def _saved(manifest: Manifest, folder: Path) -> Store:
@@ -24,20 +22,18 @@ def _saved(manifest: Manifest, folder: Path) -> Store:
     return Store(folder)
 
 
-def _hold_up_pmp(store: Store) -> Manifest:
-    """Write the two PMP rasters again, as the atlas answers: with their floor and cautions."""
-    names, products = [f"pmp_{method}" for method in METHODS], []
-    for name, method in zip(names, METHODS):
+def _write_pmp(store: Store) -> Manifest:
+    """Write the two PMP rasters as the atlas answers: with their floor and cautions."""
+    products = []
+    for name, method in PMP_RASTERS.items():
         product = pmp_product(store, store.rain(), 1440.0, method)
-        tags = {
-            key: value for key, value in product.tags.items() if key != "atlas"
-        }  # not named yet
+        tags = dict(product.tags)
+        del tags["atlas"]  # the folder does not have its name yet
         products.append(replace(product, kind=name, tags=tags))
-    paths = [store.folder / f"new_{name}.tif" for name in names]
+    ranges = write_tiles(store, products, [store.path(name) for name in PMP_RASTERS])
     rasters = dict(store.rasters)
-    for name, path, (low, high) in zip(names, paths, write_tiles(store, products, paths)):
-        move(path, store.path(name))
-        rasters[name] = replace(rasters[name], min=low, max=high)
+    for name, (low, high) in zip(PMP_RASTERS, ranges):
+        rasters[name] = replace(rasters["mean"], min=low, max=high)
     return replace(store.manifest, rasters=rasters)
 
 
@@ -47,4 +43,4 @@ def finish(manifest: Manifest, folder: Path, variance: Array | None) -> None:
     write_arrays(folder / SUMMARY_FILE, manifest.id, store.summarise())
     store = _saved(replace(manifest, review=review(store, variance)), folder)
     with stage(0.4, 1.0):
-        _saved(_hold_up_pmp(store), folder)
+        _saved(_write_pmp(store), folder)

@@ -58,13 +58,13 @@ class Lattice:
         top, down = between(row, self.grid.height, values.shape[0])
         left, right = between(col, self.grid.width, values.shape[1])
         if row.ndim == 2 and row.shape[1] == col.shape[0] == 1:
-            part = values[top.min() : top.max() + 2]
-            across = part[:, left[0]] * (1 - right) + part[:, left[0] + 1] * right
-            upper, lower = (across[top[:, 0] - top.min() + below] for below in (0, 1))
-        else:
-            upper, lower = (
-                values[r, left] * (1 - right) + values[r, left + 1] * right for r in (top, top + 1)
-            )
+            part, rows = values[top.min() : top.max() + 2], np.arange(len(top))[:, None]
+            weights = np.zeros((len(top), len(part)))
+            weights[rows, top - top.min()], weights[rows, top - top.min() + 1] = 1 - down, down
+            return weights @ (part[:, left[0]] * (1 - right) + part[:, left[0] + 1] * right)
+        upper, lower = (
+            values[r, left] * (1 - right) + values[r, left + 1] * right for r in (top, top + 1)
+        )
         return upper + (lower - upper) * down
 
     def save(self, folder: Path, atlas_id: str) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
@@ -18,10 +18,11 @@ from ..errors import RainRasterError
 from ..files import PathLike, existing
 from ..gis.backend import Layer, backend, unreadable
 from ..gis.grid import Window
-from ..gis.rasters import open_raster, read_cells, sample_of_cells, thumbnail
+from ..gis.rasters import open_raster, read_cells
+from ..gis.thumbnails import sample_of_cells, thumbnail
 from ..i18n import tr
 from ..idf.basefile import check_version, read_json
-from ..parallel import map_ordered
+from ..pmp.factors import METHODS
 from ..units import check_range
 from ..writing.scratch import is_scratch
 from ..writing.staging import check_writable, shown_name
@@ -47,6 +48,8 @@ if TYPE_CHECKING:
 
 FAR, ABOVE, HELD = 1, 2, 4
 """The flags that ``extrapolation.tif`` sums."""
+
+PMP_RASTERS = {f"pmp_{method}": method for method in METHODS}
 
 _SAMPLED_CELLS = 2500
 _CLICK_BLOCK, _MOST_BLOCKS = 256, 100
@@ -256,13 +259,15 @@ class Store:
         """Return what `register` and `sample` hold, which is quicker to read than their sources."""
         table, (row, col) = self._read_gauges(), sample_of_cells(self.path("mean_ln"), self.grid)
         some = np.random.default_rng(0).permutation(len(row))[:_SAMPLED_CELLS]
-        list(map_ordered(thumbnail, map(self.path, self.rasters)))  # read side by side
         cells = self.cells_seen(row[some], col[some])
         return {
             **{key: np.array(table[key].tolist()) for key in _REGISTERED},
             "cell_row": row[some],
             "cell_col": col[some],
-            **{f"cell_{name}": cells[name].astype(np.float32) for name in self.rasters},
+            **{
+                f"cell_{name}": cells[name].astype(np.float32)
+                for name in (*self.rasters, *PMP_RASTERS)
+            },
         }
 
     @property
@@ -353,9 +358,22 @@ class Store:
                 raise foreign(self.path(name))
             return values
 
+    def _cells(self, fetch: Callable[[str], Array]) -> Cells:
+        """Return cells. A build writes the PMP last, and until then it is the formula's."""
+        if PMP_RASTERS.keys() <= self.rasters.keys():
+            return Cells(fetch)
+        stored = Cells(fetch)
+        return Cells(
+            lambda name: (
+                self.pmp.depth_mm(PMP_RASTERS[name], stored["mean"], stored["sd"])
+                if name in PMP_RASTERS
+                else stored[name]
+            )
+        )
+
     def cells_at(self, row: Array, col: Array) -> Cells:
         """Return scattered cells. Those off the grid are nodata."""
-        return Cells(lambda name: self._fetch(name, row, col, None))
+        return self._cells(lambda name: self._fetch(name, row, col, None))
 
     def cells_seen(self, row: Array, col: Array) -> Cells:
         """Like `cells_at`, but from the rasters' thumbnails if the cells are all in those."""
@@ -367,9 +385,9 @@ class Store:
                     return values[row // step, col // step]
             return self._fetch(name, row, col, None)
 
-        return Cells(fetch)
+        return self._cells(fetch)
 
     def cells_in(self, window: Window) -> Cells:
         """Return a window's cells, row by row."""
         row, col = np.ogrid[window.slices]
-        return Cells(lambda name: self._fetch(name, row, col, window))
+        return self._cells(lambda name: self._fetch(name, row, col, window))

@@ -14,7 +14,6 @@ from ..geostat.farfield import CLOSE, EXACT
 from ..geostat.kriging import Interpolator, make_kriging
 from ..geostat.selection import FittedField
 from ..gis.grid import Grid, Window
-from ..pmp.factors import METHODS
 from .cells import Cells
 from .gauges import FEWEST_TO_FIT
 from .manifest import Facts
@@ -60,9 +59,9 @@ class Surface:
         if holes.all():
             return self._plain.grid(xs, ys, None, self._accuracy)
         drift = np.clip(np.where(holes, 0, elevation), *self._drift_range)
-        result = self._engine.grid(xs, ys, drift, self._accuracy)
+        result = self._engine.grid(xs, ys, drift, self._accuracy, ~holes)
         if holes.any():
-            for values, plain in zip(result, self._plain.grid(xs, ys, None, self._accuracy)):
+            for values, plain in zip(result, self._plain.grid(xs, ys, None, self._accuracy, holes)):
                 values[holes] = plain[holes]
         return result
 
@@ -135,8 +134,6 @@ class AtlasJob:
         values["mean_ln_variance"] += self.facts.level_variance
         values["mean_variance"] += self.facts.level_variance * values["mean"] ** 2
         values["cv"] = values["sd"] / values["mean"]
-        for method in METHODS:
-            values[f"pmp_{method}"] = self.facts.pmp.depth_mm(method, values["mean"], values["sd"])
         if tile.elevation is not None:
             flags |= ABOVE * (tile.elevation > self.highest_m)
             values["elevation"] = tile.elevation

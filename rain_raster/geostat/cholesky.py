@@ -32,17 +32,41 @@ def _routine(name: str) -> tuple[Any, Any]:
     return routine, ctypes.c_int64 if b"64" in signature else ctypes.c_int
 
 
-def _succeeds(name: str, matrix: Array, *flags: bytes) -> bool:
-    if matrix.dtype != float or matrix.shape != (len(matrix),) * 2 or not matrix.flags.carray:
-        raise ValueError("LAPACK needs a square, contiguous matrix of float64")
+def _call(name: str, *arguments: Any) -> bool:
+    """Call a routine with flags, numbers and arrays. Tell whether it succeeded."""
     routine, integer = _routine(name)
-    size, failed = ctypes.byref(integer(len(matrix))), integer(0)
-    routine(b"U", *flags, size, matrix.ctypes.data, size, ctypes.byref(failed))  # Fortran's upper
+    failed, kinds = integer(0), {int: integer, float: ctypes.c_double}
+
+    def pointer(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            if value.dtype != float or not value.flags.carray:
+                raise ValueError("LAPACK needs contiguous arrays of float64")
+            return value.ctypes.data
+        return value if isinstance(value, bytes) else ctypes.byref(kinds[type(value)](value))
+
+    pointers = [*map(pointer, arguments), ctypes.byref(failed)]
+    routine(*pointers[: len(routine.argtypes)])  # not every routine reports
     return not failed.value
 
 
+def _succeeds(name: str, matrix: Array, *flags: bytes) -> bool:
+    if matrix.shape != (len(matrix),) * 2:
+        raise ValueError("LAPACK needs a square matrix")
+    return _call(name, b"U", *flags, len(matrix), matrix, len(matrix))  # Fortran's upper triangle
+
+
 def _without_upper(matrix: Array) -> None:
-    matrix *= np.tri(len(matrix), dtype=bool)
+    size = len(matrix)
+    _call("dlaset", b"L", size - 1, size - 1, 0.0, 0.0, matrix.reshape(-1)[1:], size)
+
+
+def solve_factor(matrix: Array, right: Array) -> Array | None:
+    """Return W·right without making W, or None if C is not positive definite. C is spoilt."""
+    size, columns = len(matrix), np.array(right.T, float, order="C")
+    if len(right) != size or not _succeeds("dpotrf", matrix):
+        return None
+    _call("dtrtrs", b"U", b"T", b"N", size, len(columns), matrix, size, columns, size)
+    return columns.T
 
 
 def invert_factor(matrix: Array) -> bool:

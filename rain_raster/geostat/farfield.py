@@ -7,8 +7,9 @@ c = c_near + c_far; then
 
     c·C⁻¹c = c_near·(C⁻¹c_near + 2·C⁻¹c_far) + c_far·C⁻¹c_far
 
-in which C⁻¹c_far and the last term are smooth. A block with many near points is halved. Each is
-checked against the direct sums at nine cells, and is computed more exactly if they differ.
+in which C⁻¹c_far and the last term are smooth. A near point's mean over the block counts as far,
+which keeps the terms from cancelling. A block with many near points is halved. Each is checked
+against the direct sums at nine cells, and is computed more exactly if they differ.
 """
 
 from __future__ import annotations
@@ -26,31 +27,35 @@ from .variogram import BOUNDED_MODELS
 
 
 class Accuracy(NamedTuple):
-    """The nodes along a block's side, and how many half sides away a point is distant."""
+    """The nodes along a block's side, how many half sides away is distant, and the precision."""
 
     order: int
     margin: float
+    dtype: type = np.float64
 
 
-EXACT, _CLOSER, CLOSE = Accuracy(16, 2.0), Accuracy(11, 1.0), Accuracy(8, 0.8)
+EXACT, _CLOSER, CLOSE = Accuracy(16, 2.0), Accuracy(11, 1.0), Accuracy(8, 0.8, np.float32)
 _BETTER = {CLOSE: _CLOSER, _CLOSER: EXACT}
-_EXACT_ERROR, _CLOSE_ERROR = 2e-10, 0.002
+_EXACT_ERROR, _CLOSE_ERROR = 2e-10, 0.003
 """The first is a share of the values. The second is one of a block's least standard deviation,
 and of its least variance."""
+_BYTES_AT_ONCE = 2**20
 _EVALUATION_FLOPS, _BLOCK_FLOPS = 200, 1.2e7
 """What a covariance and a block's Python cost, in the multiplications that BLAS does meanwhile."""
 
 
 @lru_cache(maxsize=1024)
-def _interpolation(order: int, length: int) -> tuple[Array, Array]:
+def _interpolation(accuracy: Accuracy, length: int) -> tuple[Array, Array]:
     """Return Chebyshev nodes from 0 to 1, and the matrix that takes them to evenly spaced cells."""
+    order = accuracy.order
     nodes = np.cos(np.pi * (np.arange(order) + 0.5) / order)
     at_cells = chebvander(np.linspace(-1, 1, length), order - 1)
-    return (nodes + 1) / 2, at_cells @ np.linalg.inv(chebvander(nodes, order - 1))
+    matrix = at_cells @ np.linalg.inv(chebvander(nodes, order - 1))
+    return (nodes + 1) / 2, matrix.astype(accuracy.dtype)
 
 
-def _nodes(axis: Array, order: int) -> tuple[Array, Array]:
-    shares, matrix = _interpolation(order, len(axis))
+def _nodes(axis: Array, accuracy: Accuracy) -> tuple[Array, Array]:
+    shares, matrix = _interpolation(accuracy, len(axis))
     return axis[0] + shares * (axis[-1] - axis[0]), matrix
 
 
@@ -73,23 +78,26 @@ def _is_near(system: System, xs: Array, ys: Array, accuracy: Accuracy) -> Array:
     )
 
 
-def _block(system: System, xs: Array, ys: Array, near: Array, order: int) -> Array:
-    (node_x, across), (node_y, down) = _nodes(xs, order), _nodes(ys, order)
-    inverse, at_nodes = system.factor.inverse, system.covariances(node_x, node_y)
-    at_nodes[near] = 0
+def _block(system: System, xs: Array, ys: Array, near: Array, accuracy: Accuracy) -> Array:
+    (node_x, across), (node_y, down) = _nodes(xs, accuracy), _nodes(ys, accuracy)
+    order, _, dtype = accuracy
+    inverse, weights = system.factor.inverse_as(dtype), system.weights.astype(dtype)
+    at_nodes = system.covariances(node_x, node_y, dtype=dtype)
+    at_nodes[near] = level = at_nodes[near].mean(axis=1, keepdims=True)
     whitened = inverse @ at_nodes
-    smooth = np.vstack([np.einsum("ij,ij->j", whitened, whitened), system.weights @ at_nodes])
+    smooth = np.vstack([np.einsum("ij,ij->j", whitened, whitened), weights @ at_nodes])
     terms = down @ smooth.reshape(-1, order, order) @ across.T
     if not len(near):
         return terms
     columns = inverse[:, near]
     cross = (2 * columns.T @ whitened).reshape(-1, order) @ across.T
     cross = cross.reshape(len(near), order, len(xs))
-    matrix = np.vstack([columns.T @ columns, system.weights[:, near]])
-    rows = max(4, 2**16 // (len(near) * len(xs)))
+    matrix = np.vstack([columns.T @ columns, weights[:, near]])
+    rows = max(4, _BYTES_AT_ONCE // (len(near) * len(xs) * terms.itemsize))
     for start in range(0, len(ys), rows):
         part = slice(start, start + rows)
-        covariance = system.covariances(xs, ys[part], near)
+        covariance = system.covariances(xs, ys[part], near, dtype)
+        covariance -= level
         product = matrix @ covariance
         product[: len(near)] += (down[part] @ cross).reshape(len(near), -1)
         quadratic = np.einsum("ij,ij->j", product[: len(near)], covariance)
@@ -149,10 +157,10 @@ def lattice_terms(system: System, xs: Array, ys: Array, accuracy: Accuracy = EXA
     cost, blocks = _plan(system, xs, ys, (slice(0, len(ys)), slice(0, len(xs))), accuracy)
     if cost >= len(xs) * len(ys) * count * (count + 96 + _EVALUATION_FLOPS):
         return system.lattice_terms(xs, ys)
-    terms = np.empty((1 + len(system.weights), len(ys), len(xs)))
+    terms = np.empty((1 + len(system.weights), len(ys), len(xs)), accuracy.dtype)
     for (rows, cols), near in blocks:
         own = system, xs[cols], ys[rows]
-        found = _block(*own, near, accuracy.order)
+        found = _block(*own, near, accuracy)
         if not _holds(*own, found, accuracy):
             found = (
                 lattice_terms(*own, _BETTER[accuracy])

@@ -12,6 +12,13 @@ from ..arrays import Array
 TRENDS = ("none", "linear", "elevation")
 
 
+def squared_distances(places: Array, others: Array) -> Array:
+    """Return the squared distances between two sets of places, each a row of x and y."""
+    from scipy.spatial.distance import cdist  # a query does without scipy
+
+    return cdist(places, others, "sqeuclidean")
+
+
 @dataclass(frozen=True)
 class Points:
     """Values at distinct places, in metres.
@@ -47,10 +54,8 @@ class Points:
 
     def squared_distances(self) -> Array:
         """Return the matrix of squared distances."""
-        from scipy.spatial.distance import cdist  # a query does without scipy
-
         places = np.column_stack([self.x, self.y])
-        return cdist(places, places, "sqeuclidean")
+        return squared_distances(places, places)
 
     def blocks(self, most: int) -> list[Array]:
         """Split into compact groups of at most ``most`` points, by halving the longer side."""

@@ -83,7 +83,12 @@ class PyKrigeEngine:
         )
 
     def grid(
-        self, xs: Array, ys: Array, drift: Array | None = None, accuracy: object = None
+        self,
+        xs: Array,
+        ys: Array,
+        drift: Array | None = None,
+        accuracy: object = None,
+        wanted: object = None,
     ) -> tuple[Array, Array]:
         """Krige a lattice."""
         x, y = (axis.ravel() for axis in np.meshgrid(xs, ys))

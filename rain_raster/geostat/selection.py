@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, replace
-from functools import cache
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,7 +16,7 @@ from ..parallel import single_threaded_blas
 from ..units import check_choice, check_range
 from . import wls
 from .choice import VariogramChoice
-from .kriging import GlobalKriging, Interpolator, LocalKriging, make_kriging
+from .kriging import GlobalKriging, Interpolator, LocalKriging, errors_in_blocks, make_kriging
 from .points import TRENDS, Points, supports_trend
 from .pykrige_engine import PyKrigeEngine
 from .reml import Likelihood
@@ -28,8 +27,6 @@ from .variogram import MODELS, Variogram
 MIN_POINTS = 3
 _MIN_POINTS_FOR_TREND = 12
 _TREND_TERMS = {"none": 0, "linear": 2, "elevation": 1}
-_Validator = Callable[[Variogram, str], tuple[Any, Array, Array]]
-"""Gives a model's kriging, with its leave-one-out errors and their variances."""
 
 
 @dataclass(frozen=True)
@@ -134,9 +131,7 @@ def _by_wls(empirical: dict[str, wls.Empirical], choice: VariogramChoice) -> lis
     return sorted(candidates, key=lambda candidate: round(candidate.score, 6))
 
 
-def _by_reml(
-    points: Points, trends: list[str], choice: VariogramChoice, validate: _Validator
-) -> list[Candidate]:
+def _by_reml(points: Points, trends: list[str], choice: VariogramChoice) -> list[Candidate]:
     """Return the candidates, the chosen one first.
 
     Restricted likelihoods of different trends cannot be compared, so a trend must earn its place
@@ -150,10 +145,9 @@ def _by_reml(
     best, best_errors = 0, np.empty(0)
     for index, trend in enumerate(trends):
         with stage(index / 6, 1):
-            variogram, score = Likelihood(points, trend).maximise(start, choice.fixed)
-        start = variogram
-        errors = validate(variogram, trend)[1] ** 2
-        candidates.append(Candidate(variogram, trend, score, rmse=float(np.sqrt(errors.mean()))))
+            start, score = Likelihood(points, trend).maximise(start, choice.fixed)
+        errors = errors_in_blocks(points, start, trend) ** 2
+        candidates.append(Candidate(start, trend, score, rmse=float(np.sqrt(errors.mean()))))
         if index == 0 or _validates_better(errors, best_errors, _TREND_TERMS[trend]):
             best, best_errors = index, errors
     first = chosen = candidates[best]
@@ -189,11 +183,7 @@ def _validates_better(squared: Array, rival: Array, terms: int) -> bool:
 
 
 def _candidates(
-    points: Points,
-    empirical: dict[str, wls.Empirical],
-    choice: VariogramChoice,
-    fit: str,
-    validate: _Validator,
+    points: Points, empirical: dict[str, wls.Empirical], choice: VariogramChoice, fit: str
 ) -> list[Candidate]:
     trends = list(empirical)
     if choice.model and len(choice.fixed) == 3:
@@ -202,7 +192,7 @@ def _candidates(
         flat = Variogram(choice.model or "exponential", 0.0, points.span_m, 0.0)
         return [Candidate(flat, trends[0], 0.0)]
     if fit == "reml":
-        return _by_reml(points, trends, choice, validate)
+        return _by_reml(points, trends, choice)
     candidates = _by_wls(empirical, choice)
     if candidates[0].variogram.sill == 0:  # all but the outliers are equal
         noise = replace(candidates[0].variogram, nugget=float(points.value.var(ddof=1)))
@@ -236,17 +226,12 @@ def fit_field(
     left_out = np.zeros(len(points), bool)
     if fit == "wls":
         points, left_out = replace(points, error_variance=None), wls.outliers(points.value)
-
-    @cache
-    def validate(variogram: Variogram, trend: str) -> tuple[Any, Array, Array]:
-        kriging = make_kriging(points, variogram, trend, neighbours)
-        return kriging, *kriging.leave_one_out()
-
     with single_threaded_blas():
         empirical = wls.empirical_variograms(points.take(~left_out), _trends(points, choice, fit))
-        candidates = _candidates(points, empirical, choice, fit, validate)
+        candidates = _candidates(points, empirical, choice, fit)
         chosen = candidates[0]
-        kriging, errors, variances = validate(chosen.variogram, chosen.trend)
+        kriging = make_kriging(points, chosen.variogram, chosen.trend, neighbours)
+        errors, variances = kriging.leave_one_out()
     validation = summarise(points.value, errors, variances)
     if chosen.variogram.model == "gaussian" and np.abs(errors).max() > 3 * np.ptp(points.value) > 0:
         raise unstable(chosen.variogram)

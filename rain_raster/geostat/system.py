@@ -18,8 +18,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
-from .cholesky import invert_factor
-from .points import Points, Trend
+from .cholesky import invert_factor, solve_factor
+from .points import Points, Trend, squared_distances
 from .variogram import Variogram, correlation_in_place
 
 _BLOCK_VALUES = 2**17
@@ -56,22 +56,38 @@ def squared_norms(lower: Array, columns: Array) -> Array:
     return total
 
 
+def _covariance_matrix(points: Points, variogram: Variogram) -> Array:
+    """Return the lower triangle of C, over the sill. The rest is not set."""
+    sill, matrix = variogram.sill or 1.0, np.empty((len(points),) * 2)
+    places = np.column_stack([points.x, points.y])
+    for start in range(0, len(points), _PANEL):
+        stop = start + _PANEL
+        squared = squared_distances(places[start:stop], places[:stop])
+        squared /= variogram.range_m**2
+        correlation = correlation_in_place(variogram.model, squared)
+        np.multiply(correlation, variogram.partial_sill / sill, out=matrix[start:stop, :stop])
+    np.fill_diagonal(matrix, 1.0 + points.errors / sill)
+    return matrix
+
+
 class Factor:
     """The inverse Cholesky factor W of the points' covariance over the sill: C⁻¹ = WᵀW."""
 
     def __init__(self, points: Points, variogram: Variogram) -> None:
         self.points, self.variogram = points, variogram
-        sill = variogram.sill or 1.0
-        self.structured = variogram.partial_sill / sill
-        squared = points.squared_distances()
-        squared /= variogram.range_m**2
-        matrix = correlation_in_place(variogram.model, squared)
-        matrix *= self.structured
-        np.fill_diagonal(matrix, 1.0 + points.errors / sill)
+        self.structured = variogram.partial_sill / (variogram.sill or 1.0)
+        matrix = _covariance_matrix(points, variogram)
         sound, self.inverse = invert_factor(matrix), matrix
         self.precision = np.einsum("ij,ij->j", self.inverse, self.inverse)
         if not (sound and self.precision.max() < _MAX_PRECISION):
             raise unstable(variogram)
+        self._inverses: dict[type, Array] = {np.float64: matrix}
+
+    def inverse_as(self, dtype: type) -> Array:
+        """Return W in some precision."""
+        if dtype not in self._inverses:
+            self._inverses[dtype] = self.inverse.astype(dtype)
+        return self._inverses[dtype]
 
     def solve(self, right: Array) -> Array:
         """Return C⁻¹·right."""
@@ -93,10 +109,17 @@ class Mean:
         covariance = np.linalg.inv(stacked[:, :-1].T @ stacked[:, :-1])
         return cls(trend, covariance @ (stacked[:, :-1].T @ stacked[:, -1]), covariance)
 
+    def variance_along(self, rows: Array) -> Array:
+        """Return u·Cov(β)·u for each row u."""
+        return np.einsum("ij,ij->i", rows @ self.covariance, rows)
 
-def whiten(factor: Factor, trend: Trend) -> Array:
+
+def whiten(points: Points, variogram: Variogram, trend: Trend) -> Array:
     """Return W·[F z], for `Mean.fit`."""
-    return factor.inverse @ np.column_stack([trend.at(factor.points), factor.points.value])
+    columns = np.column_stack([trend.at(points), points.value])
+    if (whitened := solve_factor(_covariance_matrix(points, variogram), columns)) is None:
+        raise unstable(variogram)
+    return whitened
 
 
 class System:
@@ -115,18 +138,14 @@ class System:
         )
 
     def _finish(self, terms: Array, x: Array, y: Array, drift: Array | None) -> tuple[Array, Array]:
-        columns, estimate, share = (
-            [1.0, *self.mean.trend.variables(x, y, drift)],
-            terms[1],
-            1.0 - terms[0],
-        )
+        columns = [1.0, *(v.astype(terms.dtype) for v in self.mean.trend.variables(x, y, drift))]
+        coefficients, covariance = self.mean.coefficients.tolist(), self.mean.covariance.tolist()
+        estimate, share = terms[1], 1.0 - terms[0]
         gaps = [column - term for column, term in zip(columns, terms[2:])]
         for one, column in enumerate(columns):
-            estimate = estimate + self.mean.coefficients[one] * column
+            estimate = estimate + coefficients[one] * column
             for other in range(one + 1):
-                share += (
-                    (1 + (other < one)) * self.mean.covariance[one, other] * gaps[one] * gaps[other]
-                )
+                share += (1 + (other < one)) * covariance[one][other] * gaps[one] * gaps[other]
         return estimate, self.factor.variogram.sill * np.maximum(share, 0.0)
 
     def at_points(self, x: Array, y: Array, drift: Array | None) -> tuple[Array, Array]:
@@ -144,11 +163,15 @@ class System:
             terms[:, part] = self.terms(np.where(same, 1.0, covariance * self.factor.structured))
         return self._finish(terms, x, y, drift)
 
-    def covariances(self, xs: Array, ys: Array, which: Array | slice = slice(None)) -> Array:
+    def covariances(
+        self, xs: Array, ys: Array, which: Array | slice = slice(None), dtype: type = np.float64
+    ) -> Array:
         """Return the covariances from points (rows) to a lattice's nodes (columns)."""
         points, variogram = self.factor.points, self.factor.variogram
-        across = np.square((points.x[which, None] - xs) / variogram.range_m)
-        down = np.square((points.y[which, None] - ys) / variogram.range_m)
+        across, down = (
+            np.square((own[which, None] - axis) / variogram.range_m).astype(dtype, copy=False)
+            for own, axis in ((points.x, xs), (points.y, ys))
+        )
         squared = (down[:, :, None] + across[:, None, :]).reshape(len(down), len(ys) * len(xs))
         covariance = correlation_in_place(variogram.model, squared)
         covariance *= self.factor.structured
@@ -169,8 +192,11 @@ class System:
         """Return the estimate and variance on a lattice, given its `terms`."""
         estimate, variance = self._finish(terms, xs[None, :], ys[:, None], drift)
         points = self.factor.points
-        point, col = np.nonzero(np.abs(points.x[:, None] - xs) <= _SAME_PLACE_M)
-        hit, row = np.nonzero(np.abs(points.y[point, None] - ys) <= _SAME_PLACE_M)
+        inside = np.flatnonzero(
+            np.abs(points.x - (xs[0] + xs[-1]) / 2) <= abs(xs[-1] - xs[0]) / 2 + 2 * _SAME_PLACE_M
+        )
+        point, col = np.nonzero(np.abs(points.x[inside, None] - xs) <= _SAME_PLACE_M)
+        hit, row = np.nonzero(np.abs(points.y[inside[point], None] - ys) <= _SAME_PLACE_M)
         if len(hit):  # on a point itself, the nugget counts as covariance
             cell = (row, col[hit])
             there = None if drift is None else drift[cell]
@@ -182,7 +208,5 @@ class System:
 
         In closed form (Dubrule 1983). The variance includes the point's own measurement error.
         """
-        solved = self.weights[1:].T
-        of_mean = np.einsum("ij,ij->i", solved @ self.mean.covariance, solved)
-        precision = self.factor.precision - of_mean
+        precision = self.factor.precision - self.mean.variance_along(self.weights[1:].T)
         return self.weights[0] / precision, self.factor.variogram.sill / precision

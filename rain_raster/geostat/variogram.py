@@ -26,8 +26,9 @@ def correlation_in_place(model: str, squared: Array) -> Array:
         if model == "exponential":
             np.sqrt(squared, out=squared)
         # Beyond this, exp gives denormal numbers, which slow every later product a hundredfold.
-        if squared.max(initial=0) > 100:
-            np.minimum(squared, 100.0, out=squared)
+        farthest = 100.0 if squared.dtype == float else 8.0
+        if squared.max(initial=0) > farthest:
+            np.minimum(squared, farthest, out=squared)
         squared *= -3.0
         return np.exp(squared, out=squared)
     np.minimum(squared, 1.0, out=squared)

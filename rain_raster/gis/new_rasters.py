@@ -16,13 +16,15 @@ from ..parallel import map_ordered
 from ..writing.failures import not_whole
 from .backend import Band, RasterWriter, backend, check_spelling
 from .grid import NODATA, TILE, Grid, Window
+from .thumbnails import Overview, keep_thumbnail
 
 _Sums = dict[tuple[Window, int], int]
 
 
 def _checksum(values: Array) -> int:
-    filled = np.where(np.isnan(values), np.float32(NODATA), values)
-    return zlib.crc32(np.ascontiguousarray(filled, np.float32).data)
+    if (missing := np.isnan(values)).any():
+        values = np.where(missing, np.float32(NODATA), values)
+    return zlib.crc32(np.ascontiguousarray(values, np.float32).data)
 
 
 @contextmanager
@@ -45,17 +47,20 @@ def _check(path: Path, sums: _Sums, tags: Mapping[str, str]) -> None:
 
 
 class _Writer:
-    """A writer that remembers a checksum of each window."""
+    """A writer that remembers a checksum of each window, and a thumbnail."""
 
     def __init__(self, path: Path, grid: Grid, bands: Sequence[Band], tags: dict[str, str]) -> None:
         self._path, self._tags = path, tags
         self._sums: _Sums = {}
+        self._thumbnail = Overview(grid)
         check_spelling(path)
         with _failing(path):
             self._file = backend().create_raster(path, grid, bands, tags)
 
     def write(self, values: Array, window: Window, band: int = 1) -> None:
         self._sums[window, band] = _checksum(values)
+        if band == 1:
+            self._thumbnail.add(values, window)
         with _failing(self._path):
             self._file.write(values, window, band)
 
@@ -65,6 +70,7 @@ class _Writer:
 
     def check(self) -> None:
         _check(self._path, self._sums, self._tags)
+        keep_thumbnail(self._path, self._thumbnail.values, self._thumbnail.grid)
 
 
 @contextmanager

@@ -7,7 +7,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +20,7 @@ from .backend import RasterReader, backend, check_spelling, unreadable
 from .crs import transform
 from .grid import Grid, Window
 
-_READ_BLOCK, _THUMBNAIL_CELLS = 1024, 500
+_READ_BLOCK = 1024
 _LATTICE_M = 4000.0
 """Cell centres are transformed this far apart and interpolated between, within a metre."""
 _PART_OF_A_FILE = re.compile(r'(\w{3,}):(?:"([^"]+)"|(.+)):([^:]+)')
@@ -196,40 +195,3 @@ def resample(raster: RasterReader, grid: Grid, window: Window) -> Array:
         row, col = np.nonzero(torn)
         found[:, row, col] = positions(raster.grid, x[col], y[row], grid.crs)
     return _bilinear(raster, *found)
-
-
-def overview(path: Path, most: int = 700) -> tuple[Array, Grid]:
-    """Return every k-th cell of a raster, at most ``most`` a side, and their grid."""
-    with open_raster(path) as raster:
-        grid = raster.grid
-        step = -(-max(grid.width, grid.height) // most)
-        values = np.empty((-(-grid.height // step), -(-grid.width // step)), np.float32)
-        for window in grid.tiles(step * max(1, _READ_BLOCK // step)):
-            part = raster.read(window)[::step, ::step]
-            values[Window(window.row // step, window.col // step, *part.shape).slices] = part
-    shift = (step - 1) / 2
-    left, top = grid.left - shift * grid.dx, grid.top + shift * grid.dy
-    return values, Grid(grid.crs, left, top, grid.dx * step, grid.dy * step, *values.shape[::-1])
-
-
-@lru_cache(maxsize=32)
-def _thumbnail(path: Path, *_stamp: int) -> tuple[Array, Grid]:
-    values, grid = overview(path, _THUMBNAIL_CELLS)
-    values.flags.writeable = False
-    return values, grid
-
-
-def thumbnail(path: Path) -> tuple[Array, Grid]:
-    """Return a small `overview`. The last ones are kept, since each takes reading a whole file."""
-    facts = existing(path).stat()
-    return _thumbnail(path, facts.st_ino, facts.st_mtime_ns, facts.st_size)
-
-
-def sample_of_cells(path: Path, grid: Grid) -> tuple[Array, Array]:
-    """Return the rows and columns of an even sample of a raster's cells that have values."""
-    values, coarse = thumbnail(path)
-    for most in (1500, 4000, max(grid.width, grid.height)):
-        if not np.isfinite(values).any():
-            values, coarse = overview(path, most)
-    row, col = np.nonzero(np.isfinite(values))
-    return row * round(coarse.dx / grid.dx), col * round(coarse.dx / grid.dx)

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ..atlas.store import UNITS, explain_extrapolation, field_title
-from ..gis.rasters import open_raster, overview
+from ..gis.rasters import open_raster
+from ..gis.thumbnails import overview
 from ..i18n import tr
 from .styles import FALLING, LINES, class_style, graded_style, ramp, round_levels, spread
 

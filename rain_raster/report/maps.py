@@ -19,8 +19,8 @@ from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
 from ..gis.backend import Layer
 from ..gis.grid import Grid
-from ..gis.rasters import thumbnail
 from ..gis.shapes import dissolved_rings
+from ..gis.thumbnails import thumbnail
 from ..i18n import tr
 from ..records.rules import REJECTED
 from .axes import PAGE_INCHES, label, legend, literal, panels

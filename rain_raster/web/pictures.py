@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from ..arrays import Array
-from ..gis.rasters import overview
+from ..gis.thumbnails import overview
 from ..messages import advance
 from ..report.styles import ramp, round_levels, spread
 from ..units import duration_slug, minutes

@@ -8,7 +8,7 @@ from support import require
 
 from rain_raster import RainRasterError
 from rain_raster.geostat import farfield
-from rain_raster.geostat.kriging import GlobalKriging, LocalKriging, make_kriging
+from rain_raster.geostat.kriging import GlobalKriging, LocalKriging, errors_in_blocks, make_kriging
 from rain_raster.geostat.points import Points
 from rain_raster.geostat.pykrige_engine import PyKrigeEngine
 from rain_raster.geostat.variogram import MODELS, Variogram
@@ -110,6 +110,24 @@ def test_closed_form_validation_equals_brute_force(trend, errors):
     np.testing.assert_allclose(
         GlobalKriging(p, variogram, trend).leave_one_out(), np.transpose(brute), rtol=1e-9
     )
+    np.testing.assert_allclose(errors_in_blocks(p, variogram, trend), np.array(brute)[:, 0], 1e-9)
+
+
+def test_a_big_networks_blocks_validate_nearly_as_the_whole_does():
+    p, variogram = points(1600, errors=True), Variogram("exponential", 200, 2e5, 5)
+    whole = GlobalKriging(p, variogram, "elevation").leave_one_out()[0]
+    found = errors_in_blocks(p, variogram, "elevation")
+    assert 0 < np.median(np.abs(found - whole)) < 0.01 * whole.std()
+    assert found.std() == pytest.approx(whole.std(), rel=0.02)
+
+
+def test_local_kriging_leaves_out_only_what_is_not_wanted():
+    kriging = LocalKriging(points(1200), Variogram("exponential", 200, 2e5, 5), "none")
+    wanted = np.zeros((len(YS), len(XS)), bool)
+    wanted[40:43, 60:90] = wanted[-1, -1] = True
+    some, every = np.array(kriging.grid(XS, YS, wanted=wanted)), np.array(kriging.grid(XS, YS))
+    np.testing.assert_array_equal(some[:, wanted], every[:, wanted])
+    assert (some != every).any()
 
 
 def test_reproduces_the_points_also_on_a_lattice():
@@ -128,7 +146,9 @@ def test_far_field_blocks_equal_the_direct_sums(seed):
     xs, ys = XS[70:134], YS[60:120]
     near = np.flatnonzero(farfield._is_near(system, xs, ys, farfield.EXACT))
     np.testing.assert_allclose(
-        farfield._block(system, xs, ys, near, 16), system.lattice_terms(xs, ys), atol=1e-8
+        farfield._block(system, xs, ys, near, farfield.EXACT),
+        system.lattice_terms(xs, ys),
+        atol=1e-8,
     )
 
 
