@@ -75,8 +75,10 @@ def _outlets(dock: Any) -> None:
 
 
 def _time_clicks(dock: Any, label: str, lon: float, lat: float) -> None:
+    places = iter(range(21))  # a click on the last place would change nothing
+
     def click() -> None:
-        click_map(lon, lat)
+        click_map(lon + 0.01 * next(places), lat)
         dock.repaint()
 
     clicks = [_seconds(click) for _ in range(21)]

@@ -87,7 +87,7 @@ def _keep_freed_memory() -> None:
 
     It keeps blocks up to the size of the largest that has been freed.
     """
-    np.empty(8 * 2**20, np.uint8)
+    np.empty(16 * 2**20, np.uint8)
 
 
 def _run(function: Callable[[Task], Result], task: Task) -> Result:

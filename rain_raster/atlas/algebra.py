@@ -141,9 +141,12 @@ def write_tiles(
 ) -> list[tuple[float, float]]:
     """Write a few products at once, and return each one's least and greatest value."""
 
-    def compute(window: Window) -> list[Array]:
-        cells = store.cells_in(window)
-        return [p.compute(cells).astype(np.float32).reshape(window[2:]) for p in products]
+    def compute(window: Window) -> Array:
+        found = np.empty((len(products), *window[2:]), np.float32)
+        for rows, cells in store.strips_of(window):
+            for own, product in zip(found, products):
+                own[rows] = product.compute(cells).reshape(-1, window.width)
+        return found
 
     files = {
         path: (
@@ -152,7 +155,7 @@ def write_tiles(
         )
         for path, p in zip(paths, products)
     }
-    windows, (low, high) = store.grid.tiles(2 * TILE), np.full((2, len(products)), np.nan)
+    windows, (low, high) = store.grid.tiles(3 * TILE), np.full((2, len(products)), np.nan)
     with (
         create_rasters(store.grid, files) as writers,
         closing(map_ordered(compute, windows)) as results,

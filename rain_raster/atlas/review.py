@@ -12,7 +12,6 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..frequency.variates import normal_variate
-from ..gis.rasters import cell_index
 from ..pmp.factors import METHODS
 from ..records.rules import REJECTED
 from ..units import DAY, Duration, minutes
@@ -120,7 +119,7 @@ def review(store: Store, variance: Array | None = None) -> Review:
     doubts += [
         doubt("narrow", row) for row in ([] if variance is None else _narrow(table, variance))
     ]
-    cells = store.cells_at(*map(cell_index, store.grid.position(table["x"], table["y"])))
+    cells = store.cells_of_gauges(table["x"], table["y"])
     factors: dict[float, float] = {}
     for duration, own in _own_statistics(store, table).items():
         if minutes(duration) <= 14_400:

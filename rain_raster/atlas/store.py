@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Callable
 
@@ -18,10 +18,11 @@ from ..errors import RainRasterError
 from ..files import PathLike, existing
 from ..gis.backend import Layer, backend, unreadable
 from ..gis.grid import Window
-from ..gis.rasters import open_raster, read_cells
+from ..gis.rasters import cell_index, open_raster, read_cells
 from ..gis.thumbnails import sample_of_cells, thumbnail
 from ..i18n import tr
 from ..idf.basefile import check_version, read_json
+from ..parallel import map_ordered
 from ..pmp.factors import METHODS
 from ..units import check_range
 from ..writing.scratch import is_scratch
@@ -51,7 +52,7 @@ FAR, ABOVE, HELD = 1, 2, 4
 
 PMP_RASTERS = {f"pmp_{method}": method for method in METHODS}
 
-_SAMPLED_CELLS = 2500
+_SAMPLED_CELLS, _STRIP_ROWS = 2500, 64
 _CLICK_BLOCK, _MOST_BLOCKS = 256, 100
 _REGISTERED = ("station", "name", "verdict", "x", "y", "years", "mean_ln", "sd_ln")
 
@@ -375,13 +376,21 @@ class Store:
         """Return scattered cells. Those off the grid are nodata."""
         return self._cells(lambda name: self._fetch(name, row, col, None))
 
+    def cells_of_gauges(self, x: Array, y: Array) -> Cells:
+        """Return the cells under a network, with the main rasters read side by side."""
+        cells = self.cells_at(*map(cell_index, self.grid.position(x, y)))
+        main = ("mean_ln", "sd_ln", "mean_ln_variance", "sd_ln_variance", "elevation")
+        list(map_ordered(cells.__getitem__, main))
+        return cells
+
     def cells_seen(self, row: Array, col: Array) -> Cells:
         """Like `cells_at`, but from the rasters' thumbnails if the cells are all in those."""
 
         def fetch(name: str) -> Array:
             if name in self.rasters:
                 values, coarse = thumbnail(self.path(name))
-                if not (np.r_[row, col] % (step := round(coarse.dx / self.grid.dx))).any():
+                step = round(coarse.dx / self.grid.dx)
+                if not ((row % step).any() or (col % step).any()):
                     return values[row // step, col // step]
             return self._fetch(name, row, col, None)
 
@@ -391,3 +400,17 @@ class Store:
         """Return a window's cells, row by row."""
         row, col = np.ogrid[window.slices]
         return self._cells(lambda name: self._fetch(name, row, col, window))
+
+    def strips_of(self, window: Window) -> Iterator[tuple[slice, Cells]]:
+        """Yield `cells_in` a few rows at a time, so that a model's arrays stay in the cache."""
+        row, col = np.ogrid[window.slices]
+        whole = cache(lambda name: self._fetch(name, row, col, window))
+
+        def fetch(rows: slice, name: str) -> Array:
+            if name in self.rasters:
+                return whole(name)[rows]
+            return self._fetch(name, row[rows], col, None)
+
+        for top in range(0, window.height, _STRIP_ROWS):
+            rows = slice(top, top + _STRIP_ROWS)
+            yield rows, self._cells(partial(fetch, rows))

@@ -142,6 +142,7 @@ class Likelihood:
 
         logs = confine(np.log(np.maximum([getattr(start, name) for name in _NAMES], 1e-300)))
         deviance, gradient, curvature = self._penalised(variogram_at(logs))
+        stretch = 1.0
         for _ in range(_MAX_STEPS):
             advance(0.0)
             pinned = ((logs <= low) & (gradient > 0)) | ((logs >= high) & (gradient < 0))
@@ -150,7 +151,7 @@ class Likelihood:
                 0.01 * len(self._blocks) ** 2, (deviance - to_beat) / _PATIENCE
             ):
                 break
-            for shrink in (1.0, 0.3, 0.05):
+            for shrink in dict.fromkeys((stretch, 1.0, 0.3, 0.05)):
                 sill, reach, nugget = shrink * step
                 change = [*np.clip([sill, reach], -2, 2), math.log(max(1 + nugget, 1e-300))]
                 trial = confine(logs + change)
@@ -159,5 +160,8 @@ class Likelihood:
                     break
             else:
                 break
+            # Under a model that fits badly, the curvature is overrated and the steps creep.
+            creeping = deviance - result[0] > 0.8 * shrink * -gradient @ step
+            stretch = 2.5 * shrink if creeping and shrink >= 1 else 1.0
             logs, (deviance, gradient, curvature) = trial, result
         return variogram_at(logs), deviance

@@ -101,27 +101,38 @@ def _read_together(raster: RasterReader, row: Array, col: Array) -> Array:
     return raster.read(window).take((row - top) * window.width + (col - left))
 
 
+def _read_inside(raster: RasterReader, row: Array, col: Array) -> Array:
+    if (np.ptp(row) + 1) * (np.ptp(col) + 1) <= _READ_BLOCK**2:
+        return _read_together(raster, row, col)
+    block = (row // _READ_BLOCK) * 2**24 + col // _READ_BLOCK
+    order, found = np.argsort(block, kind="stable"), np.empty(len(row), np.float32)
+    for here in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        found[here] = _read_together(raster, row[here], col[here])
+    return found
+
+
 def read_cells(raster: RasterReader, row: Array, col: Array) -> Array:
     """Return the values of scattered cells, reading little more than the blocks they lie in."""
     values, inside = np.full(row.shape, np.nan, np.float32), raster.grid.holds(row, col)
-    row, col = row[inside], col[inside]
-    if len(row) and (np.ptp(row) + 1) * (np.ptp(col) + 1) <= _READ_BLOCK**2:
-        values[inside] = _read_together(raster, row, col)
-    elif len(row):
-        block, found = (
-            (row // _READ_BLOCK) * 2**24 + col // _READ_BLOCK,
-            np.empty(len(row), np.float32),
-        )
-        order = np.argsort(block, kind="stable")
-        for here in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-            found[here] = _read_together(raster, row[here], col[here])
-        values[inside] = found
+    if inside.any():
+        values[inside] = _read_inside(raster, row[inside], col[inside])
     return values
 
 
 def cell_index(position: Array) -> Array:
     """Return the cell at each fractional position, or -1 where that is unknown or absurd."""
     return np.floor(np.clip(np.nan_to_num(position, nan=-1), -1, 2**30)).astype(np.int64)
+
+
+def _beside_nodata(corners: Array, down: Array, right: Array) -> Array:
+    """Interpolate between those of four corners that have values."""
+    weights = np.stack(
+        [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
+    )
+    own = np.take_along_axis(corners, (2 * (down >= 0.5) + (right >= 0.5))[None], axis=0)[0]
+    weights[np.isnan(corners)] = 0
+    total = (weights * np.nan_to_num(corners)).sum(axis=0)
+    return total / np.where(np.isnan(own), np.nan, weights.sum(axis=0))
 
 
 def _bilinear(raster: RasterReader, row: Array, col: Array) -> Array:
@@ -140,19 +151,13 @@ def _bilinear(raster: RasterReader, row: Array, col: Array) -> Array:
     if round_the_world:
         left, far = left % grid.width, (left + 1) % grid.width
     corners = np.array(
-        [read_cells(raster, r, c) for r in (top, bottom) for c in (left, far)], float
+        [_read_inside(raster, r, c) for r in (top, bottom) for c in (left, far)], float
     )
-    if not np.isnan(corners).any():
-        upper, lower = corners[::2] + right * (corners[1::2] - corners[::2])
-        result[inside] = upper + down * (lower - upper)
-        return result
-    weights = np.stack(
-        [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
-    )
-    own = np.take_along_axis(corners, (2 * (down >= 0.5) + (right >= 0.5))[None], axis=0)[0]
-    weights[np.isnan(corners)] = 0
-    total = (weights * np.nan_to_num(corners)).sum(axis=0)
-    result[inside] = total / np.where(np.isnan(own), np.nan, weights.sum(axis=0))
+    upper, lower = corners[::2] + right * (corners[1::2] - corners[::2])
+    found = upper + down * (lower - upper)
+    gaps = np.flatnonzero(np.isnan(found))
+    found[gaps] = _beside_nodata(corners[:, gaps], down[gaps], right[gaps])
+    result[inside] = found
     return result
 
 

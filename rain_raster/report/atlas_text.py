@@ -8,7 +8,6 @@ import numpy as np
 
 from ..atlas.assessment import Assessment
 from ..atlas.plan import tail_verdict
-from ..atlas.points import PointRain
 from ..atlas.rain import DesignRain
 from ..atlas.store import Store
 from ..cautions import one_of_each_kind
@@ -190,7 +189,7 @@ def duration_table(store: Store) -> Table:
     """Return what each duration of the kriged surface rests on, and its depth at the gauges."""
     rain, surface, gauges = store.rain(), store.manifest.surface, store.gauges()
     used = gauges.used()
-    cells = PointRain.at(store, rain, gauges["x"][used], gauges["y"][used], store.grid.crs).cells
+    cells = store.cells_of_gauges(gauges["x"][used], gauges["y"][used])
     if not np.isfinite(cells["mean_ln"]).any():  # they all lie outside the boundary
         cells = store.sample
     rows = []

@@ -134,8 +134,8 @@ class Backdrop:
         """Every k-th cell, few enough to draw, with their grid and its shape."""
         grid = self.extrapolation[1]
         step = round(grid.dx / self.store.grid.dx)
-        row, col = step * np.mgrid[: grid.height, : grid.width]
-        return self.store.cells_seen(row.ravel(), col.ravel()), grid, (grid.height, grid.width)
+        row, col = (step * axis for axis in np.ogrid[: grid.height, : grid.width])
+        return self.store.cells_seen(row, col), grid, (grid.height, grid.width)
 
     def maps(self, shown: Sequence[tuple[str, str, Array, Grid]], columns: int = 1) -> Figure:
         """Return maps side by side, each given as its title, kind, values and grid."""

@@ -6,11 +6,15 @@ import base64
 import io
 import numbers
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import __version__
+from ..arrays import Array
 from ..files import PathLike
 from ..i18n import language, tr
 from ..messages import Record, advance, reworded
@@ -46,12 +50,22 @@ def _cell(value: object, tag: str = "td") -> str:
     return f"<{tag}{kind}>{escape(reworded(cell_text(value, 4)))}</{tag}>"
 
 
+def _picture(pixels: Array, description: str) -> str:
+    from PIL import Image  # which matplotlib brings
+
+    file = io.BytesIO()
+    Image.fromarray(pixels).convert("RGB").save(file, "png", compress_level=3)
+    data = base64.b64encode(file.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+
+
 class Page:
     """A report, built from the top down. A ``sheet`` is set small, to print on one page."""
 
     def __init__(self, title: str, *, sheet: bool = False) -> None:
         self._title, self._sheet = title, sheet
-        self._parts: list[str] = []
+        self._parts: list[str | Future[str]] = []
+        self._packer = ThreadPoolExecutor(1)  # compresses one picture while the next is drawn
         self.heading(title, 1)
 
     def heading(self, text: str, level: int = 2) -> None:
@@ -92,13 +106,15 @@ class Page:
 
     def figure(self, figure: Figure, description: str) -> None:
         """Add a figure as an embedded picture."""
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+
         advance(0.0)
-        image = io.BytesIO()
-        figure.savefig(
-            image, format="png", dpi=150 if self._sheet else 96, pil_kwargs={"compress_level": 3}
+        figure.set_dpi(150 if self._sheet else 96)
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        self._parts.append(
+            self._packer.submit(_picture, np.array(canvas.buffer_rgba()), description)
         )
-        data = base64.b64encode(image.getvalue()).decode()
-        self._parts.append(f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">')
 
     def messages(self, record: Record) -> None:
         """Add the warnings and notes given while the results were made."""
@@ -114,6 +130,6 @@ class Page:
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{escape(self._title)}</title><style>{_STYLE}</style></head>\n"
             f'<body class="{"sheet" if self._sheet else "report"}">\n'
-            + "\n".join(self._parts)
+            + "\n".join(part if isinstance(part, str) else part.result() for part in self._parts)
             + f"\n<footer>Rain Raster {__version__}</footer></body></html>\n",
         )

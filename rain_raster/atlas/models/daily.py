@@ -46,7 +46,8 @@ class DailyRain:
 
     def allowance(self, cells: Cells) -> Any:
         """Return v."""
-        return self.map_variance and np.minimum(cells["mean_ln_variance"], self.map_variance)
+        most = self.map_variance
+        return most and cells.kept(("v", most), lambda: np.minimum(cells["mean_ln_variance"], most))
 
     def spread(self, cells: Cells) -> Array:
         """Return what w multiplies."""

@@ -81,9 +81,10 @@ class KrigedRain:
 
         def compute() -> tuple[Array, Array]:
             known = cells.kept("covariates", inputs)
-            mean = cells[shape_field("mean", knot)] + self.facts.mean_slopes[knot] @ known
-            spread = cells[shape_field("spread", knot)] + self.facts.spread_slopes[knot] @ known
-            return mean, np.exp(spread)
+            mean, spread = [self.facts.mean_slopes[knot], self.facts.spread_slopes[knot]] @ known
+            mean += cells[shape_field("mean", knot)]
+            spread += cells[shape_field("spread", knot)]
+            return mean, np.exp(spread, out=spread)
 
         return cells.kept(("statistics", knot), compute)
 
@@ -92,8 +93,9 @@ class KrigedRain:
 
         def compute() -> tuple[Array, Array]:
             mean, sd = self.statistics(cells, knot)
-            allowance = self.facts.mean_slopes[knot][0] ** 2 * self.daily.allowance(cells)
-            return mean, np.sqrt(sd**2 + allowance)
+            variance = sd**2
+            variance += self.facts.mean_slopes[knot][0] ** 2 * self.daily.allowance(cells)
+            return mean, np.sqrt(variance, out=variance)
 
         return cells.kept(("spread", knot, self.daily.map_variance), compute)
 
