@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -31,7 +31,7 @@ class Accuracy(NamedTuple):
 
     order: int
     margin: float
-    dtype: type = np.float64
+    dtype: type[np.floating[Any]] = np.float64
 
 
 EXACT, _CLOSER, CLOSE = Accuracy(16, 2.0), Accuracy(11, 1.0), Accuracy(8, 0.8, np.float32)

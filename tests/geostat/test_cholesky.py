@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from rain_raster.geostat.cholesky import invert_factor, invert_half, solve_factor
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 130])
+def test_the_routines_equal_numpys_and_read_only_the_lower_triangle(size):
+    rng = np.random.default_rng(size)
+    root, right = rng.normal(size=(size, size)), rng.normal(size=(size, 3))
+    matrix = root @ root.T + np.eye(size)
+    lower = np.where(np.tri(size, dtype=bool), matrix, np.nan)
+    expected = np.linalg.inv(np.linalg.cholesky(matrix))
+    assert invert_factor(factor := lower.copy())
+    np.testing.assert_allclose(factor, expected, atol=1e-12)
+    np.testing.assert_allclose(solve_factor(lower.copy(), right), expected @ right, atol=1e-12)
+    assert invert_half(lower) == pytest.approx(np.linalg.slogdet(matrix)[1])
+    np.testing.assert_allclose(lower + lower.T, np.linalg.inv(matrix), atol=1e-12)
+
+
+def test_a_matrix_that_is_not_positive_definite_is_told():
+    matrix = np.array([[1.0, 2], [2, 1]])
+    assert not invert_factor(matrix.copy())
+    assert invert_half(matrix.copy()) == np.inf
+    assert solve_factor(matrix, np.ones((2, 1))) is None
