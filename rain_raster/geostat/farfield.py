@@ -31,7 +31,7 @@ class Accuracy(NamedTuple):
 
     order: int
     margin: float
-    dtype: type[np.floating[Any]] = np.float64
+    dtype: Any = np.float64
 
 
 EXACT, _CLOSER, CLOSE = Accuracy(16, 2.0), Accuracy(11, 1.0), Accuracy(8, 0.8, np.float32)
