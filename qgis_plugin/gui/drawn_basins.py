@@ -33,7 +33,7 @@ def _layer() -> Any:
 def _append(layer: Any, geometry: Any, values: list[Any]) -> None:
     feature = QgsFeature(layer.fields())
     if QgsWkbTypes.isMultiType(layer.wkbType()):
-        geometry.convertToMultiType()  # noqa: QGS202 (a polygon can)
+        geometry.convertToMultiType()  # noqa: QGS201 (a polygon can)
     feature.setGeometry(geometry)
     for index, value in enumerate(values[: layer.fields().count()]):
         feature.setAttribute(index, value)  # noqa: QGS202 (the index is in range)
@@ -103,11 +103,12 @@ class DrawnBasins(QObject):
             key: value for key, value in figures.items() if key != "name" and value is not None
         }
         known, store = layer.fields().names(), layer.dataProvider()
-        store.addAttributes([_field(*each) for each in figures.items() if each[0] not in known])  # noqa: QGS202 (memory does not refuse)
+        new = [_field(*each) for each in figures.items() if each[0] not in known]
+        store.addAttributes(new)  # noqa: QGS202 (memory does not refuse)
         layer.updateFields()
         values = {layer.fields().indexOf(key): value for key, value in figures.items()}
         own = [feature.id() for feature in layer.getFeatures() if feature.attribute(0) == name]
-        store.changeAttributeValues(dict.fromkeys(own, values))  # noqa: QGS202 (likewise)
+        store.changeAttributeValues(dict.fromkeys(own, values))  # noqa: QGS201 (likewise)
         layer.triggerRepaint()
 
     def save(self) -> None:

@@ -41,7 +41,7 @@ def _label_ticks(model: Any, codes: list[str], labels: dict[str, str]) -> None:
         value = item.data(role)
         code = codes[value] if isinstance(value, int) else value
         if code in seen:
-            model.removeRow(item.row())
+            model.removeRow(item.row())  # noqa: QGS202 (a list's own row)
         elif code in labels:
             seen.add(code)
             item.setData(code, role)
