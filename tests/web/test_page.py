@@ -138,6 +138,7 @@ def test_a_transposed_atlas_has_only_the_day_outside_its_zone(driver, demo, tmp_
         "#lon=-65.8&lat=-26.8",
     )
     assert [row[0] for row in page.cells("#table")] == ["1 day"]
+    assert not page["#curves"].is_displayed()
     assert "outside the transposition zone" in page["#cautions"].text
     assert "partial-duration" in page["#unusual"].text and "1.2" in page["#unusual"].text
     assert set(compare(page, demo, ((-66.3, -28.1), (-64.4, -26)), [0.5, 25], **options)) == {
@@ -300,6 +301,7 @@ def test_on_a_phone_from_its_position(driver, kriged, language):
         page["#to-about"].click()
     assert page.run("return document.documentElement.scrollWidth") == 360
     assert page.run("return byId('table').scrollWidth") <= 360
+    assert page["#near caption"].rect["width"] < 350
     with heard(), speaking(language):
         said = [c.text for c in kriged[0].site(-65.2, -27).cautions if c.kind == "gauge_left_out"]
     assert (

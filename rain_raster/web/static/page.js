@@ -82,7 +82,8 @@
     const item = (each) => make("li", { className: `severity-${each[0]}` }, `${SIGNS[each[0]]} ${Words.caution(each)}`);
     byId("cautions").replaceChildren(...answer.cautions.map(item));
     byId("table").replaceChildren(Tables.rain(answer, quantity, duration, period));
-    byId("chart").replaceChildren(...(answer.rows.length ? makeChart(answer, quantity, period) : []));
+    byId("curves").hidden = answer.rows.length < 2;
+    byId("chart").replaceChildren(...(answer.rows.length > 1 ? makeChart(answer, quantity, period) : []));
     byId("near").replaceChildren(Tables.gauges(answer));
   }
 
