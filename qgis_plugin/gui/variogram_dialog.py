@@ -10,8 +10,8 @@ from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout
 
 from rain_raster.api.atlas import Atlas, store_of
+from rain_raster.atlas.folder import field_title
 from rain_raster.atlas.plan import Plan
-from rain_raster.atlas.store import field_title
 from rain_raster.errors import Cancelled, RainRasterError
 from rain_raster.geostat.choice import VariogramChoice
 from rain_raster.geostat.points import TRENDS

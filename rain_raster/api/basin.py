@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..atlas.store import protect
+from ..atlas.folder import protect
 from ..basin.delineation import Basin, basin_above, basin_within
 from ..basin.layer import PATH, layer_of
 from ..basin.outlets import NoBasin, Snap, snap, with_nesting

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..atlas.build import write_atlas
+from ..atlas.folder import check_replaceable, is_atlas_file
 from ..atlas.plan import Plan, make_plan, screened_again
 from ..atlas.settings import AtlasSettings
-from ..atlas.store import Store, check_replaceable, is_atlas_file
+from ..atlas.store import Store
 from ..atlas.verdicts import overruled
 from ..errors import RainRasterError
 from ..files import PathLike

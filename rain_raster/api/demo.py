@@ -5,8 +5,8 @@ from __future__ import annotations
 import shutil
 from pathlib import Path
 
+from ..atlas.folder import check_replaceable, is_atlas_file
 from ..atlas.settings import AtlasSettings
-from ..atlas.store import check_replaceable, is_atlas_file
 from ..files import PathLike
 from ..i18n import tr
 from ..messages import stage

@@ -14,8 +14,8 @@ import numpy as np
 from .. import defaults
 from ..arrays import Array
 from ..atlas.build import input_tiles, windows_of
+from ..atlas.folder import protect
 from ..atlas.plan import grid_for
-from ..atlas.store import protect
 from ..atlas.terrain import heights_at
 from ..atlas.tiles import Surface, Tile
 from ..errors import RainRasterError

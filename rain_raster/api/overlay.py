@@ -12,6 +12,7 @@ from typing import Any
 
 from ..atlas.algebra import rain_products
 from ..atlas.assessment import Assessment
+from ..atlas.folder import protect
 from ..atlas.footprints import WHOLLY, lay_on
 from ..atlas.overlays import (
     Underlay,
@@ -21,7 +22,6 @@ from ..atlas.overlays import (
     statistics_of,
 )
 from ..atlas.risk import Classes
-from ..atlas.store import protect
 from ..cautions import Caution, announce, joined, one_of_each_kind
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike

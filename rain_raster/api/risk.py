@@ -20,6 +20,7 @@ from ..atlas.algebra import (
     write_into,
 )
 from ..atlas.assessment import Assessment
+from ..atlas.folder import protect
 from ..atlas.points import PointRain
 from ..atlas.rain import DesignRain
 from ..atlas.risk import (
@@ -35,7 +36,7 @@ from ..atlas.risk_maps import (
     period_products,
     raster_values,
 )
-from ..atlas.store import Store, protect
+from ..atlas.store import Store
 from ..cautions import announce, joined
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike

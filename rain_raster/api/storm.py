@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import defaults
+from ..atlas.folder import protect
 from ..atlas.rain import DesignRain
 from ..atlas.risk import return_period_for
-from ..atlas.store import protect
 from ..basin.concentration import FORMULAS
 from ..cautions import Caution, announce_of
 from ..errors import Cancelled, RainRasterError

@@ -27,8 +27,9 @@ from ..writing.overwriting import warn_of_leftovers
 from ..writing.staging import staged_files
 from .assessment import Assessment
 from .cells import Cells
+from .folder import protect
 from .rain import DesignRain
-from .store import Store, protect
+from .store import Store
 
 _FILES_AT_ONCE = 12
 

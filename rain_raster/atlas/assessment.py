@@ -18,9 +18,10 @@ from ..messages import some
 from ..pmp.factors import RARE_YR, SYNTHETIC_CV_RANGE, TUCUMAN
 from ..units import DAY, Duration, duration_label, minutes
 from .cells import Cells
+from .folder import ABOVE, FAR, HELD, explain_extrapolation
 from .manifest import Doubt
 from .rain import DesignRain
-from .store import ABOVE, FAR, HELD, Store, explain_extrapolation
+from .store import Store
 
 _REACH_M = (5_000.0, 30_000.0)
 _LEAST_SHARE = 0.05

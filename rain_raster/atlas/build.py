@@ -40,10 +40,10 @@ from .archives import MAXIMA_FILE, RECORDS_FILE, write_arrays
 from .cells import Cells
 from .fields import fit_fields
 from .finishing import finish
+from .folder import HELD, PMP_RASTERS, UNITS
 from .lattice import Lattice
 from .manifest import Extrapolation, Manifest, RasterRange
 from .plan import Plan
-from .store import HELD, PMP_RASTERS, UNITS
 from .surface import Evidence, fit_growth, fit_surface, lay_out, say_what_it_rests_on, surface_facts
 from .tiles import AtlasJob, Tile, transposed_coefficients
 

@@ -15,9 +15,9 @@ from ..messages import warn
 from ..parallel import side_by_side
 from ..records.rules import FULL_RECORD_YEARS
 from ..units import FIELDS
+from .folder import field_title
 from .gauges import FEWEST_TO_FIT, GaugeTable
 from .plan import Plan
-from .store import field_title
 
 _TYPICAL = {
     "mean": (0.05, 300_000.0, 0.002),

@@ -10,9 +10,10 @@ from ..arrays import Array
 from ..messages import stage
 from .algebra import pmp_product, write_tiles
 from .archives import SUMMARY_FILE, write_arrays
+from .folder import PMP_RASTERS
 from .manifest import MANIFEST, Manifest
 from .review import review
-from .store import PMP_RASTERS, Store
+from .store import Store
 
 
 def _saved(manifest: Manifest, folder: Path) -> Store:

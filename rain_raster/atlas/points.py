@@ -17,8 +17,9 @@ from ..units import Duration, minutes
 from ..writing.rows import Rows
 from .assessment import Assessment
 from .cells import Cells
+from .folder import explain_extrapolation
 from .rain import DesignRain
-from .store import Store, explain_extrapolation
+from .store import Store
 
 COLUMNS = ("duration_min", "return_period_yr", "intensity_mm_h", "depth_mm", "lower_mm", "upper_mm")
 

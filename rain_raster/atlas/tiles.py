@@ -15,10 +15,10 @@ from ..geostat.kriging import Interpolator, make_kriging
 from ..geostat.selection import FittedField
 from ..gis.grid import Grid, Window
 from .cells import Cells
+from .folder import ABOVE, FAR, HELD
 from .gauges import FEWEST_TO_FIT
 from .manifest import Facts
 from .models.daily import DailyRain
-from .store import ABOVE, FAR, HELD
 from .zone import BOUNDARY, Zone
 
 _MOST_EXACT = 200

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..atlas.store import ABOVE, FAR, HELD, Store, explain_extrapolation, field_title
+from ..atlas.folder import ABOVE, FAR, HELD, explain_extrapolation, field_title
+from ..atlas.store import Store
 from ..geostat.wls import outliers
 from ..i18n import tr
 from ..messages import some, stage

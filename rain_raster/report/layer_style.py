@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..atlas.store import UNITS, explain_extrapolation, field_title
+from ..atlas.folder import UNITS, explain_extrapolation, field_title
 from ..gis.rasters import open_raster
 from ..gis.thumbnails import overview
 from ..i18n import tr
