@@ -103,7 +103,7 @@ def api_page() -> str:
         _NOTICE + "# Python API\n",
         "These names of `rain_raster` are public, and keep working in every later release. See "
         "the\n"
-        "[analyst's tutorial](tutorial-analyst.md#the-same-from-python) for an example, and the\n"
+        "[analyst's tutorial](tutorial-analyst.md#from-python) for an example, and the\n"
         "[conventions](conventions.md) for units.\n",
     ]
     for name in sorted(rain_raster.__all__, key=lambda name: (name[0].isupper(), name)):

@@ -42,5 +42,10 @@ def test_reference_is_current(name):
 
 def test_links_lead_somewhere():
     for page in DOCS:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / (name or page.name)
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+                known = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in known, (page.name, name, anchor)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QV
 
 from rain_raster.api.atlas import Atlas, store_of
 from rain_raster.atlas.folder import field_title
-from rain_raster.atlas.plan import Plan
+from rain_raster.atlas.plan import Plan, with_settings
 from rain_raster.errors import Cancelled, RainRasterError
 from rain_raster.geostat.choice import VariogramChoice
-from rain_raster.geostat.points import TRENDS
+from rain_raster.geostat.points import TRENDS, Points
 from rain_raster.geostat.selection import fit_field
 from rain_raster.geostat.variogram import MODELS
 from rain_raster.i18n import tr
@@ -39,6 +39,7 @@ class VariogramDialog(QDialog):
         self._runner, self._atlas, self._plan = runner, atlas, Plan.of_atlas(store_of(atlas))
         self._choices = dict(self._plan.settings.variograms)
         self._tasks: list[Any] = []
+        self._plans = {self._plan.settings.fitting: self._plan}
         self.setWindowTitle(tr("Variograms of {name}", name=atlas.folder.name))
         automatic = [(tr("automatic"), None)]
         self.field = choices(
@@ -110,7 +111,8 @@ class VariogramDialog(QDialog):
             and self.fit.currentData() == settings.fitting
         ):
             self.stop()
-            self._show(self._atlas.metadata["fields"][name], gauges.residuals(name))
+            field = self._atlas.metadata["fields"][name]
+            self._show(field, self._plan.points(name), gauges.residuals(name))
         else:
             self.refit()
 
@@ -134,8 +136,11 @@ class VariogramDialog(QDialog):
                 if task.isCanceled():
                     raise Cancelled
 
-            with feedback(progress=progress):
-                points, neighbours = self._plan.points(name), self._plan.settings.neighbours
+            with feedback(progress=progress, warning=lambda _: None, note=lambda _: None):
+                if fit not in self._plans:
+                    settings = replace(self._plan.settings, fit=fit)
+                    self._plans[fit] = with_settings(self._plan, settings, self._atlas.folder.name)
+                points, neighbours = self._plans[fit].points(name), self._plan.settings.neighbours
                 return [fit_field(points, fit=fit, choice=choice, neighbours=neighbours)]
 
         def finished(error: Exception | None, result: Any = None) -> None:
@@ -144,7 +149,7 @@ class VariogramDialog(QDialog):
             self._tasks.remove(task)
             if error is None:
                 self._choices[name] = choice
-                self._show(result[0].describe(), result[0].errors)
+                self._show(result[0].describe(), result[0].points, result[0].errors)
             else:
                 self.message.say(str(error))
 
@@ -158,9 +163,9 @@ class VariogramDialog(QDialog):
         while self._tasks:
             self._tasks.pop().cancel()
 
-    def _show(self, field: dict[str, Any], errors: Any) -> None:
+    def _show(self, field: dict[str, Any], points: Points, errors: Any) -> None:
         name = self.field.currentData()
-        points, lags = self._plan.points(name), field["empirical"][field["trend"]]
+        lags = field["empirical"][field["trend"]]
         for key, unit in _NUMBERS.items():
             self.numbers[key].setPlaceholderText(f"{field[key] / unit:.4g}")
         noise = sampling_noise(field, points)  # off both, so that the curve starts at its nugget

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..atlas.build import write_atlas
 from ..atlas.folder import check_replaceable, is_atlas_file
-from ..atlas.plan import Plan, make_plan, screened_again
+from ..atlas.plan import Plan, make_plan, with_settings
 from ..atlas.settings import AtlasSettings
 from ..atlas.store import Store
 from ..atlas.verdicts import overruled
@@ -180,15 +180,11 @@ def rebuild_atlas(
     plan = Plan.of_atlas(store)
     chosen = {**plan.settings.variograms, **(variograms or {})}
     says = ([str(name) for name in as_list(names)] for names in (keep, drop, reconsider))
-    earlier, screening = plan.settings.screening, overruled(plan.settings.screening, *says)
     settings = replace(
         plan.settings,
         variograms=chosen,
         fit=fit or plan.settings.fitting,
         engine="native",
-        screening=screening,
+        screening=overruled(plan.settings.screening, *says),
     )
-    plan.facts = replace(plan.facts, settings=settings)
-    if screening != earlier:
-        plan = screened_again(plan, store.folder.name)
-    return _write(plan, out, None)
+    return _write(with_settings(plan, settings, store.folder.name), out, None)

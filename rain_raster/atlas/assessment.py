@@ -217,7 +217,7 @@ class Assessment:
         lacking = self._rain.local_share(self._cells, duration) < 0.5
         if length > 1440:
             text = tr(
-                "Over a day, the rain comes mostly from the world model, not from local series."
+                "Beyond a day, the rain comes mostly from the world model, not from local series."
             )
             yield self._masked("no_recorder", WARNING, lacking, text)
             return

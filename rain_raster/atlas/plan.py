@@ -321,7 +321,20 @@ def make_plan(
     return Plan(facts, table, maxima, grid, boundary, dem, annual_rain, records)
 
 
-def screened_again(plan: Plan, name: str) -> Plan:
+def with_settings(plan: Plan, settings: AtlasSettings, name: str) -> Plan:
+    """Return an atlas's plan under other settings, with the gauges that a new build would use.
+
+    Besides the screening, the fit decides those, since only REML can weigh a short record.
+    """
+    old, new = plan.settings, replace(plan, facts=replace(plan.facts, settings=settings))
+    before, least = (s.screening.least_years(weighed=s.fitting == "reml") for s in (old, settings))
+    too_short = (plan.gauges["years"][plan.gauges.used("mean_ln")] < least).any()
+    if settings.screening != old.screening or (least != before and (plan.records or too_short)):
+        return _screened_again(new, name)
+    return new
+
+
+def _screened_again(plan: Plan, name: str) -> Plan:
     """Return an atlas's plan with its gauges judged anew, by the rules in its settings."""
     if plan.records is None:
         raise RainRasterError(

@@ -56,7 +56,7 @@ class Basin:
     def describe(self) -> str:
         """Sum the basin up in a line."""
         area = f"{self.area_km2:.4g} km²" + f" ({tr('not whole')})" * (not self.whole)
-        moved = [describe_move(self.moved_m)] * bool(self.moved_m)
+        moved = [describe_move(self.moved_m)] * ((self.moved_m or 0) >= 1)
         return " ".join([f"{self.name}: {area}.", *moved, *self.channel.describe(self.area_km2)])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from scipy.ndimage import distance_transform_edt
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
@@ -18,13 +20,15 @@ from ..atlas.cells import Cells
 from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
 from ..gis.backend import Layer
-from ..gis.grid import Grid
+from ..gis.grid import Grid, Window
 from ..gis.shapes import dissolved_rings
 from ..gis.thumbnails import thumbnail
 from ..i18n import tr
 from ..records.rules import REJECTED
 from .axes import PAGE_INCHES, label, legend, literal, panels
 from .styles import LINES, ramp, round_levels, spread
+
+_MOST_PADDING = 100
 
 
 def _extent_km(grid: Grid) -> list[float]:
@@ -108,11 +112,20 @@ class Backdrop:
 
     @cached_property
     def _fading(self) -> Array:
-        """From 0 at 0.3 of the distance that counts as far, to 1 at 0.8 of it."""
+        """1 in the cells far from every gauge, and falling to 0 within 0.7 of that far from them.
+
+        So a coast fades soon, but nothing does between gauges that leave no cell far.
+        """
         grid, used = self.extrapolation[1], self.gauges.used()
+        far_m = self.store.manifest.extrapolation.far_m
+        pad = min(math.ceil(0.7 * far_m / grid.dx), _MOST_PADDING)
+        x, y = grid.centres(Window(-pad, -pad, grid.height + 2 * pad, grid.width + 2 * pad))
         tree = cKDTree(np.column_stack([self.gauges["x"][used], self.gauges["y"][used]]))
-        distance = tree.query(np.dstack(np.meshgrid(*grid.centres(grid.whole))))[0]
-        return np.clip(2 * distance / self.store.manifest.extrapolation.far_m - 0.6, 0, 1)
+        near = tree.query(np.dstack(np.meshgrid(x, y)), distance_upper_bound=far_m)[0] < far_m
+        if near.all():
+            return np.zeros((grid.height, grid.width))
+        from_far = distance_transform_edt(near, (grid.dy, grid.dx))[pad:-pad, pad:-pad]
+        return np.clip(1.4 - 2 * from_far / far_m, 0, 1)
 
     def fading_on(self, grid: Grid) -> Array:
         """Return how far each cell of any grid over the atlas is faded."""

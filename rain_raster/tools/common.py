@@ -217,7 +217,7 @@ def screening_options() -> list[Option]:
             "min_years",
             Kind.INTEGER,
             tr("Shortest record for return periods (years)"),
-            tr("If left out, 5 in an atlas, which weighs records by their length, and else 14."),
+            tr("If left out, 5 in an atlas whose fit (reml) weighs records, and else 14."),
             low=3,
             advanced=True,
         ),

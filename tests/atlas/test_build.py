@@ -13,6 +13,7 @@ from support import DATA, SAMPLE, band, heard, maxima_of, needs_data, network, w
 import rain_raster as rr
 from rain_raster.api.atlas import store_of
 from rain_raster.idf.basefile import read_curves
+from rain_raster.report.maps import Backdrop
 
 BASE = read_curves(SAMPLE / "san_miguel.json")[0]
 EAST = replace(BASE, name="east", lon=-64.85, coefficients={**BASE.coefficients, "c": 5.6})
@@ -172,3 +173,16 @@ def test_a_tile_is_freed_without_the_garbage_collector(demo):
     field = weakref.ref(cells["mean_ln"])
     del cells
     assert field() is None
+
+
+def test_a_map_fades_toward_far_cells_and_not_between_gauges(build):
+    gauges = network(49)
+    for index, gauge in enumerate(gauges):  # every 10 km
+        gauge.update(lon=-65.5 + 0.1 * (index % 7), lat=-27.1 + 0.09 * (index // 7))
+    extent = {"cell_size_m": 1000, "crs": "EPSG:32720", "extent": (2.1e5, 6.96e6, 3.5e5, 7.1e6)}
+    store = store_of(build(gauges, settings=extent)[0])
+    fading, table = Backdrop.of(store).fading_on(store.grid), store.gauges()
+    row, col = (place.astype(int) for place in store.grid.position(table["x"], table["y"]))
+    assert not fading[row.min() : row.max(), col.min() : col.max()].any()
+    far = band(store.path("extrapolation")) == 1
+    assert far.any() and (fading[far] == 1).all() and (fading[~far] > 0.5).any()

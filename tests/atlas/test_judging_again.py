@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import ROOT, SAMPLE, band, heard
+from support import ROOT, SAMPLE, band, heard, maxima_of, network
 
 import rain_raster as rr
 
@@ -35,6 +35,19 @@ def test_a_rebuild_equals_a_build_with_those_verdicts(build):
     with heard():
         undone = rr.rebuild_atlas(again, reconsider=drop)
     np.testing.assert_allclose(band(undone.folder / "mean_ln.tif"), before, rtol=1e-6)
+
+
+@pytest.mark.parametrize("fits", [("reml", "wls"), ("wls", "reml")])
+def test_a_rebuild_with_another_fit_takes_the_gauges_that_a_build_would(build, fits):
+    gauges = network(24)
+    rows = maxima_of(gauges[:18]) + maxima_of(gauges[18:], years=6)
+    first, fresh = (build(rows, fit, {**GRID, "fit": fit})[0] for fit in fits)
+    with heard():
+        again = rr.rebuild_atlas(first, fit=fits[1])
+    count = again.metadata["fields"]["mean_ln"]["validation"]["count"]
+    assert count == {"wls": 18, "reml": 24}[fits[1]]
+    for name in ("mean_ln.tif", "sd_ln.tif", "pmp_hershfield.tif"):
+        np.testing.assert_allclose(band(again.folder / name), band(fresh.folder / name), rtol=1e-6)
 
 
 def _depth(row):

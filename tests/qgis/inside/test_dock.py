@@ -296,6 +296,11 @@ def test_variogram_view_rebuilds_an_atlas_whose_layers_are_open(dock, monkeypatc
     (curve,) = [trace for trace in view.chart.traces if "chosen" in trace.label]
     assert curve.y[0] == pytest.approx(float(view.numbers["nugget"].placeholderText()), abs=1e-5)
     assert view.table.item(3, 0).text() == view.table.item(3, 1).text()
+    for fit in ("wls", "reml"):
+        pick(view.fit, fit)
+        wait(lambda: not view.fitting)
+        assert view.rebuild.isEnabled(), view.message.text()
+        assert (view.table.item(3, 0).text() == view.table.item(3, 1).text()) == (fit == "reml")
     view.numbers["range_m"].setText("12,5")
     pick(view.model, "spherical")
     wait(lambda: not view.fitting)
