@@ -77,7 +77,7 @@ def _lines(storms: list[Storm], fields: dict[str, Any]) -> list[str]:
         isinstance(fields.get(name), (int, float)) and fields[name] > 0 for name in (LENGTH, DROP)
     ):
         lines += Channel(fields[LENGTH], fields[DROP]).describe(first.area_km2)
-    lines += [describe_move(fields["moved_m"])] if (fields.get("moved_m") or 0) >= 1 else []
+    lines += describe_move(fields.get("moved_m") or None)
     rest = [caution for caution in cautions if caution not in grave]
     if count := sum(caution.severity > NOTE for caution in rest):
         lines[0] += ". " + tr("Cautions below: {count}.", count=count)

@@ -56,13 +56,15 @@ class Basin:
     def describe(self) -> str:
         """Sum the basin up in a line."""
         area = f"{self.area_km2:.4g} km²" + f" ({tr('not whole')})" * (not self.whole)
-        moved = [describe_move(self.moved_m)] * ((self.moved_m or 0) >= 1)
+        moved = describe_move(self.moved_m)
         return " ".join([f"{self.name}: {area}.", *moved, *self.channel.describe(self.area_km2)])
 
 
-def describe_move(metres: float) -> str:
-    """Say how far an outlet has snapped."""
-    return tr("The outlet has moved {metres:.0f} m onto its stream.", metres=metres)
+def describe_move(metres: float | None) -> list[str]:
+    """Say how far an outlet has snapped, if by a metre or more."""
+    if metres is not None and metres >= 1:
+        return [tr("The outlet has moved {metres:.0f} m onto its stream.", metres=metres)]
+    return []
 
 
 def _spot(terrain: Terrain, cell: int) -> str:

@@ -42,7 +42,7 @@ class GlobalKriging:
 
     def __init__(self, points: Points, variogram: Variogram, trend: str = "none") -> None:
         factor, columns = Factor(points, variogram), Trend(trend, points)
-        whitened = factor.inverse @ np.column_stack([columns.at(points), points.value])
+        whitened = factor.inverse @ columns.with_values(points)
         self._system = System(factor, Mean.fit(columns, [whitened]))
 
     def predict(self, x: Array, y: Array, drift: Array | None = None) -> tuple[Array, Array]:
@@ -159,7 +159,7 @@ def errors_in_blocks(points: Points, variogram: Variogram, trend: str) -> Array:
     """
     blocks = points.blocks(_VALIDATION_BLOCK if len(points) > MAX_GLOBAL_POINTS else len(points))
     columns, whitened = Trend(trend, points), []
-    precision, solved = np.empty(len(points)), np.column_stack([columns.at(points), points.value])
+    precision, solved = np.empty(len(points)), columns.with_values(points)
     for block in blocks:
         factor = Factor(points.take(block), variogram)
         whitened.append(factor.inverse @ solved[block])

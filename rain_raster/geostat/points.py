@@ -94,6 +94,10 @@ class Trend:
         variables = self.variables(points.x, points.y, points.drift)
         return np.column_stack([np.ones(len(points)), *variables])
 
+    def with_values(self, points: Points) -> Array:
+        """Return [F z]: `at`, with the points' values as a last column."""
+        return np.column_stack([self.at(points), points.value])
+
 
 def supports_trend(points: Points, kind: str) -> bool:
     """Tell whether the points spread enough to fix a trend, also with any one left out."""

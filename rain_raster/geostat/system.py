@@ -116,7 +116,7 @@ class Mean:
 
 def whiten(points: Points, variogram: Variogram, trend: Trend) -> Array:
     """Return W·[F z], for `Mean.fit`."""
-    columns = np.column_stack([trend.at(points), points.value])
+    columns = trend.with_values(points)
     if (whitened := solve_factor(_covariance_matrix(points, variogram), columns)) is None:
         raise unstable(variogram)
     return whitened

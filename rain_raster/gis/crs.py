@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Array
@@ -27,6 +29,15 @@ def transform(x: Array, y: Array, source: str, target: str) -> tuple[Array, Arra
         new[:, known] = backend().transform(x[known], y[known], source, target)
     new[:, ~np.isfinite(new).all(axis=0)] = np.nan
     return new[0], new[1]
+
+
+def lonlat_lattice(bounds: Sequence[float], crs: str, count: int) -> tuple[Array, Array]:
+    """Return ``count`` by ``count`` places over a box, with longitudes that run on across 180°."""
+    left, bottom, right, top = bounds
+    x, y = np.meshgrid(np.linspace(left, right, count), np.linspace(bottom, top, count))
+    lon, lat = transform(x, y, crs, LONLAT)
+    middle = lon[count // 2, count // 2]
+    return middle + (lon - middle + 180) % 360 - 180, lat
 
 
 def transform_line(line: Array, source: str, target: str) -> Array:

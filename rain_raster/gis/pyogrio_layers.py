@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import shutil
 import warnings
 from collections.abc import Iterator
@@ -59,8 +58,6 @@ def _kind(dtype: str) -> str:
 def _values(column: Array, kind: str) -> list[Any]:
     if column.dtype == np.float32:
         column = column.astype(str).astype(float)  # 0.1, and not 0.10000000149
-    if column.dtype.kind == "f":
-        return [None if math.isnan(cell) else cell for cell in column.tolist()]
     cells = [None if fields.is_blank(cell) else cell for cell in column.tolist()]
     if kind in (fields.DATE, fields.MOMENT):
         return [cell and fields.read_time(fields.as_text(cell), kind) for cell in cells]

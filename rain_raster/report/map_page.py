@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
 from ..arrays import Array
-from ..gis.crs import LONLAT, transform
+from ..gis.crs import LONLAT, lonlat_lattice, transform
 from ..gis.grid import Grid
 from ..i18n import tr
 from .axes import literal
@@ -98,9 +98,7 @@ class Graticule:
     def of(cls, grid: Grid) -> Graticule:
         """Work it out for a grid."""
         left, bottom, right, top = grid.bounds
-        x, y = np.meshgrid(np.linspace(left, right, 21), np.linspace(bottom, top, 21))
-        lon, lat = transform(x, y, grid.crs, LONLAT)
-        lon = (lon - lon[10, 10] + 180) % 360 - 180 + lon[10, 10]
+        lon, lat = lonlat_lattice(grid.bounds, grid.crs, 21)
         levels = [
             round_levels(float(np.nanmin(each)), float(np.nanmax(each)), 7) for each in (lon, lat)
         ]
@@ -116,7 +114,7 @@ class Graticule:
                 if ends[0] <= 1000 * at <= ends[1]:
                     ticks[axis][at] = _degrees((level + 180) % 360 - 180, sides)
         north = transform(lon[10, 10:11], lat[10, 10:11] + 0.01, LONLAT, grid.crs)
-        north_rad = math.atan2(north[0][0] - x[10, 10], north[1][0] - y[10, 10])
+        north_rad = math.atan2(north[0][0] - (left + right) / 2, north[1][0] - (bottom + top) / 2)
         return cls(lines, ticks, north_rad, max(each[1] - each[0] for each in levels))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..arrays import Array
-from ..gis.crs import LONLAT, transform
+from ..gis.crs import LONLAT, lonlat_lattice, transform
 from ..gis.grid import Grid
 
 _DEGREE = 24
@@ -31,10 +31,7 @@ class Frame:
     @classmethod
     def around(cls, grid: Grid) -> Frame:
         """Fit the frame of a grid."""
-        left, bottom, right, top = grid.bounds
-        x, y = np.meshgrid(np.linspace(left, right, 201), np.linspace(bottom, top, 201))
-        lon, lat = transform(x, y, grid.crs, LONLAT)
-        lon = lon[100, 100] + (lon - lon[100, 100] + 180) % 360 - 180
+        lon, lat = lonlat_lattice(grid.bounds, grid.crs, 201)
         (west, east), (south, north) = (
             (np.nanmin(v) - room, np.nanmax(v) + room)
             for v in (lon, lat)
