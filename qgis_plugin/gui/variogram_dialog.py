@@ -14,7 +14,7 @@ from rain_raster.atlas.folder import field_title
 from rain_raster.atlas.plan import Plan, with_settings
 from rain_raster.errors import Cancelled, RainRasterError
 from rain_raster.geostat.choice import VariogramChoice
-from rain_raster.geostat.points import TRENDS, Points
+from rain_raster.geostat.points import TRENDS
 from rain_raster.geostat.selection import fit_field
 from rain_raster.geostat.variogram import MODELS
 from rain_raster.i18n import tr
@@ -112,7 +112,7 @@ class VariogramDialog(QDialog):
         ):
             self.stop()
             field = self._atlas.metadata["fields"][name]
-            self._show(field, self._plan.points(name), gauges.residuals(name))
+            self._show(field, self._plan, gauges.residuals(name))
         else:
             self.refit()
 
@@ -149,7 +149,7 @@ class VariogramDialog(QDialog):
             self._tasks.remove(task)
             if error is None:
                 self._choices[name] = choice
-                self._show(result[0].describe(), result[0].points, result[0].errors)
+                self._show(result[0].describe(), self._plans[fit], result[0].errors)
             else:
                 self.message.say(str(error))
 
@@ -163,22 +163,23 @@ class VariogramDialog(QDialog):
         while self._tasks:
             self._tasks.pop().cancel()
 
-    def _show(self, field: dict[str, Any], points: Points, errors: Any) -> None:
+    def _show(self, field: dict[str, Any], plan: Plan, errors: Any) -> None:
         name = self.field.currentData()
+        points = plan.points(name)
         lags = field["empirical"][field["trend"]]
         for key, unit in _NUMBERS.items():
             self.numbers[key].setPlaceholderText(f"{field[key] / unit:.4g}")
-        noise = sampling_noise(field, points)  # off both, so that the curve starts at its nugget
+        noise = sampling_noise(field, plan.gauges, name)  # off the dots, so the nugget shows
         traces = [
             Trace(
                 curve.distance_km.tolist(),
-                (curve.semivariance - noise).tolist(),
+                curve.semivariance.tolist(),
                 curve.colour,
                 LINE,
                 curve.label,
                 3 if curve.chosen else 1,
             )
-            for curve in candidate_curves(field, field["trend"], points)
+            for curve in candidate_curves(field, field["trend"])
         ]
         dots = Trace(
             [d / 1000 for d in lags["distance_m"]],

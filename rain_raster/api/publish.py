@@ -27,8 +27,8 @@ from ..i18n import tr
 from ..limits import MAX_WEB_MAPS
 from ..messages import advance, stage, warn
 from ..report.atlas_text import sources_text, usual_title
+from ..report.backdrop import Backdrop
 from ..report.isohyets import isohyets
-from ..report.maps import Backdrop
 from ..report.pdf import PdfAtlas
 from ..report.styles import graded_style, isohyet_style, round_levels
 from ..units import DAY, Duration, Durations, Periods, as_list, minutes, parse_durations

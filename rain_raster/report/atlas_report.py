@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..atlas.folder import ABOVE, FAR, HELD, explain_extrapolation, field_title
+from ..atlas.folder import field_title
+from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
 from ..geostat.wls import outliers
 from ..i18n import tr
@@ -12,35 +13,36 @@ from ..messages import some, stage
 from ..records.rules import FLAGGED, PMP_ONLY, RECORDER_ONLY, REJECTED
 from ..units import DAY, Duration, duration_label
 from . import atlas_text as text
+from .atlas_maps import AtlasMaps
+from .backdrop import Backdrop
 from .geostat_figures import evidence, tails_figure
-from .maps import Backdrop
 from .page import Page
-from .variograms import model_name, trend_name
+from .variograms import model_name, sampling_noise, trend_name
 
 _MAPPED = ((60.0, 10.0), (1440.0, 100.0), (10.0, 10.0), (4320.0, 100.0))
 
 
-def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:
-    field, gauges = backdrop.store.manifest.fields[name], backdrop.gauges
+def _field_section(page: Page, maps: AtlasMaps, name: str) -> None:
+    field, gauges = maps.store.manifest.fields[name], maps.gauges
     page.heading(field_title(name))
-    maps = {
+    titles = {
         name: field_title(name),
         f"{name}_variance": tr("Standard error of {symbol}", symbol=text.SYMBOLS[name]),
     }
-    page.figure(backdrop.fields(maps), field_title(name))
+    page.drawing(maps.fields(titles), field_title(name))
     if field["fit"] == "assumed":
         return
-    weighed = backdrop.store.manifest.settings.weighs_short_records
+    weighed = maps.store.manifest.settings.weighs_short_records
     points, used = gauges.points(name, weighed=weighed), gauges.used(name)
     errors = gauges.residuals(name)
-    page.figure(
-        evidence(field, points, errors, text.SYMBOLS[name]),
+    page.drawing(
+        evidence(field, points, errors, sampling_noise(field, gauges, name), text.SYMBOLS[name]),
         tr("Histogram, trends, variograms and validation"),
     )
     by_wls = field["fit"] == "wls"
     page.table(
         [
-            *text.model_table(backdrop.store)[0][1:],
+            *text.model_table(maps.store)[0][1:],
             *(["AIC", "SSE"] if by_wls else ["−2 ln L", "RMSE"]),
         ],
         [
@@ -61,15 +63,15 @@ def _field_section(page: Page, backdrop: Backdrop, name: str) -> None:
         page.text(tr("Left out of the variogram and put back for kriging: {names}.", names=names))
 
 
-def _zone_section(page: Page, backdrop: Backdrop) -> None:
-    store, gauges = backdrop.store, backdrop.gauges
+def _zone_section(page: Page, maps: AtlasMaps) -> None:
+    store, gauges = maps.store, maps.gauges
     page.heading(tr("Transposition zone"))
     page.text(*text.zone_texts(store))
     if store.manifest.bases:
         page.table(*text.base_table(store))
     if "a_prime" in store.rasters:
-        page.figure(
-            backdrop.fields({name: field_title(name) for name in ("a_prime", "c_prime")}), "A′, C′"
+        page.drawing(
+            maps.fields({name: field_title(name) for name in ("a_prime", "c_prime")}), "A′, C′"
         )
         page.text(
             tr(
@@ -79,37 +81,36 @@ def _zone_section(page: Page, backdrop: Backdrop) -> None:
         )
 
 
-def _design_maps(page: Page, backdrop: Backdrop) -> None:
-    rain, (cells, grid, shape) = backdrop.store.rain(), backdrop.sampled
+def _design_maps(page: Page, maps: AtlasMaps) -> None:
+    rain, (cells, grid, shape) = maps.store.rain(), maps.backdrop.sampled
     usual = rain.usual_durations()
     events: list[tuple[Duration, float]] = [(d, t) for d, t in _MAPPED if d in usual]
-    maps = []
+    shown = []
     for duration, period in [*events, (DAY, 100.0), (DAY, 10.0)][: 2 + 2 * (len(events) > 1)]:
         title = tr(
             "Depth in {duration}, T = {period:.4g} years (mm)",
             duration=duration_label(duration),
             period=period,
         )
-        maps.append((title, "depth", rain.depth(cells, duration, period).reshape(shape), grid))
+        shown.append((title, "depth", rain.depth(cells, duration, period).reshape(shape), grid))
     page.heading(tr("Design rain"))
-    for start in range(0, len(maps), 2):
-        page.figure(backdrop.maps(maps[start : start + 2]), maps[start][0])
+    for start in range(0, len(shown), 2):
+        page.drawing(maps.rasters(shown[start : start + 2]), shown[start][0])
     page.text(tr("The maps fade where they are far from every gauge."))
 
 
-def _surface_section(page: Page, backdrop: Backdrop) -> None:
-    store, (cells, grid, shape) = backdrop.store, backdrop.sampled
+def _surface_section(page: Page, maps: AtlasMaps) -> None:
+    store, (cells, grid, shape) = maps.store, maps.backdrop.sampled
     page.heading(tr("From 5 minutes to 10 days"))
     page.text(*text.zone_texts(store))
     page.table(*text.duration_table(store))
     page.text(text.duration_text())
     if (share := 100 * store.rain().local_share(cells, 60.0)).any(where=np.isfinite(share)):
         title = tr("Share of 1 h from local recorders (%)")
-        page.figure(backdrop.maps([(title, "cv", share.reshape(shape), grid)], columns=2), title)
+        page.drawing(maps.rasters([(title, "cv", share.reshape(shape), grid)]), title)
 
 
-def _gauge_section(page: Page, backdrop: Backdrop) -> None:
-    gauges = backdrop.gauges
+def _gauge_section(page: Page, gauges: GaugeTable) -> None:
     for verdict, title in (
         (REJECTED, tr("Gauges left out")),
         (PMP_ONLY, tr("Gauges used only for μ, σ and the PMP")),
@@ -128,30 +129,26 @@ def _gauge_section(page: Page, backdrop: Backdrop) -> None:
 
 def write_report(store: Store, title: str) -> None:
     """Write the report from what the folder holds."""
-    manifest, backdrop = store.manifest, Backdrop.of(store)
+    maps = AtlasMaps(Backdrop.of(store))
+    manifest, gauges = store.manifest, maps.gauges
     page = Page(tr("Design-rainfall atlas: {name}", name=title))
-    recorded = np.isfinite(backdrop.gauges.columns.get("shortest_min", np.nan)) | (
-        backdrop.gauges["years"] != 0
-    )
+    recorded = np.isfinite(gauges.columns.get("shortest_min", np.nan)) | (gauges["years"] != 0)
     recorded[[fault.row for fault in manifest.faults]] = True
     counts = {
-        "used": int((backdrop.gauges["verdict"] != REJECTED).sum()),
+        "used": int((gauges["verdict"] != REJECTED).sum()),
         "total": int(recorded.sum()),
     }
     page.text(tr("Gauges used: {used} of {total}.", **counts), text.grid_text(store))
     if manifest.sample:
         page.items([tr("The sample is a demonstration, and no basis for a design.")], warning=True)
-    _design_maps(page, backdrop)
+    _design_maps(page, maps)
     page.heading(tr("How far to trust it"))
     page.text(*text.accuracy_texts(store))
     if checks := text.things_to_check(store):
         page.heading(tr("What to check, in order"))
         page.items(checks, warning=True, numbered=True)
     page.heading(tr("Gauges"))
-    page.figure(
-        backdrop.network({flag: explain_extrapolation(flag) for flag in (FAR, ABOVE, HELD)}),
-        tr("Gauges"),
-    )
+    page.drawing(maps.network(), tr("Gauges"))
     far = manifest.extrapolation
     page.text(
         tr(
@@ -161,7 +158,7 @@ def write_report(store: Store, title: str) -> None:
         )
     )
     if manifest.kriged:
-        _surface_section(page, backdrop)
+        _surface_section(page, maps)
     page.heading(tr("Models and validation"))
     page.text(text.fit_text(store))
     page.table(*text.model_table(store))
@@ -169,23 +166,23 @@ def write_report(store: Store, title: str) -> None:
     page.text(text.validation_text(), text.bounds_text(store))
     for index, name in enumerate(manifest.fields):
         with stage(index / 5, 1):
-            _field_section(page, backdrop, name)
+            _field_section(page, maps, name)
     with stage(0.8, 1):
         if not manifest.kriged:
-            _zone_section(page, backdrop)
+            _zone_section(page, maps)
         page.heading(tr("Cv and probable maximum precipitation"))
         page.text(*text.pmp_texts(store))
-        page.figure(
-            backdrop.fields({n: field_title(n) for n in ("cv", "pmp_hershfield", "pmp_synthetic")}),
+        page.drawing(
+            maps.fields({n: field_title(n) for n in ("cv", "pmp_hershfield", "pmp_synthetic")}),
             "PMP",
         )
         page.heading(tr("Does the lognormal fit?"))
         page.text(text.tails_text(store), text.growth_text(store.rain()))
         if manifest.tails:
-            page.figure(tails_figure(manifest.tails), tr("L-moment diagram"))
-    _gauge_section(page, backdrop)
+            page.drawing(tails_figure(manifest.tails), tr("L-moment diagram"))
+    _gauge_section(page, gauges)
     if not recorded.all():
-        names = some(backdrop.gauges["station"][~recorded].tolist())
+        names = some(gauges["station"][~recorded].tolist())
         page.text(tr("Listed, but with no complete year: {names}.", names=names))
     page.heading(tr("Inputs"))
     page.text(tr("Atlas {id}, built on {date}.", id=manifest.id, date=manifest.built))

@@ -1,26 +1,19 @@
-"""Figures and axes in the house style."""
+"""matplotlib's figures and axes, in the house style."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
-PAGE_INCHES = 11.0
-
-
-class _VisibleTicks(MaxNLocator):
-    """Round ticks, without the two beyond the ends, which cost as much to make as the rest."""
-
-    def tick_values(self, vmin: float, vmax: float) -> Any:
-        low, high = sorted((vmin, vmax))
-        slack = (high - low) * 1e-9
-        return [
-            tick for tick in super().tick_values(vmin, vmax) if low - slack <= tick <= high + slack
-        ]
+from ..arrays import Array
+from ..gis.grid import Grid
+from .styles import ramp, spread
 
 
 def literal(text: str) -> str:
@@ -28,9 +21,7 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def panels(
-    rows: int, columns: int, height: float, width: float = PAGE_INCHES
-) -> tuple[Figure, list[Any]]:
+def panels(rows: int, columns: int, height: float, width: float = 11.0) -> tuple[Figure, list[Any]]:
     """Return a figure and its axes, row by row, with room for titles and labels.
 
     The margins are fixed, since matplotlib's own layout would double the time a report takes.
@@ -50,7 +41,7 @@ def panels(
             axes = figure.add_axes(box)
             axes.tick_params(labelsize=8)
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_locator(_VisibleTicks(6, steps=[1, 2, 5, 10]))
+                axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
             found.append(axes)
     return figure, found
 
@@ -81,3 +72,20 @@ def log_axis(axes: Any, which: str, ticks: Sequence[float] = ()) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.5g}"))
     axis.set_minor_locator(NullLocator())
     axes.grid(True, linewidth=0.4, alpha=0.5)
+
+
+def extent_km(grid: Grid) -> list[float]:
+    """Return a grid's left, right, bottom and top, as a map's axes have them."""
+    left, bottom, right, top = grid.bounds
+    return [left / 1000, right / 1000, bottom / 1000, top / 1000]
+
+
+def draw_depths(axes: Any, values: Array, grid: Grid, levels: Sequence[float]) -> Any:
+    """Draw a raster in classes between levels, and return the image for a colour bar."""
+    colours = ListedColormap(spread(ramp("depth"), len(levels) - 1))
+    norm = BoundaryNorm(levels, colours.N, clip=True)
+    # matplotlib 3.3 warns of a NaN behind a mask.
+    masked = np.ma.masked_array(np.nan_to_num(values, nan=levels[0]), np.isnan(values))
+    return axes.imshow(
+        masked, extent=extent_km(grid), cmap=colours, norm=norm, interpolation="nearest"
+    )

@@ -1,11 +1,10 @@
-"""The evidence behind a kriged field: histogram, trends, variograms and validation."""
+"""The evidence behind a kriged field, and behind the tails, as SVG files."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..arrays import Array
 from ..frequency.growth import Tails
@@ -13,127 +12,128 @@ from ..frequency.lmoments import lmoments
 from ..frequency.variates import normal_variate
 from ..geostat.points import Points
 from ..i18n import tr
-from .axes import label, legend, panels
 from .styles import LINES
+from .svg import LEFT, PAGE_PX, Axis, Chart, svg_file
 from .variograms import candidate_curves, trend_name
 
+_GREY = "#aab3bd"
+Size = tuple[float, float]
 
-def draw_variograms(axes: Any, field: dict[str, Any], trend: str, points: Points) -> None:
-    """Draw one trend's empirical variogram and candidates."""
-    lags = field["empirical"][trend]
-    distance, pairs = np.array(lags["distance_m"]), np.array(lags["pairs"])
-    axes.scatter(
-        distance / 1000, lags["semivariance"], 8 + 30 * pairs / pairs.max(initial=1), "k", zorder=3
+
+def _size(columns: int, height_px: float) -> Size:
+    return PAGE_PX / columns - LEFT - 20, height_px
+
+
+def _scatter(title: str, x: Axis, y: Axis, places: tuple[Array, Array], size: Size) -> Chart:
+    chart = Chart(title, x, y, size)
+    chart.marks(*places, LINES[0], float(np.clip(45 / np.sqrt(len(places[0])), 0.9, 4.5)))
+    return chart
+
+
+def _histogram(values: Array, symbol: str, size: Size) -> Chart:
+    counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 5, 30)))
+    up = Axis(tr("Gauges"), 0, 1.05 * max(counts.max(), 4))
+    chart = Chart(tr("Histogram"), Axis.around(symbol, edges), up, size)
+    chart.bars(edges[:-1], edges[1:], counts, LINES[5])
+    return chart
+
+
+def _trend(name: str, position: Array, values: Array, symbol: str, size: Size) -> Chart:
+    across, up = Axis.around(name, position), Axis.around(symbol, values)
+    chart = _scatter(tr("Trend"), across, up, (position, values), size)
+    if np.ptp(position) > 1e-3:
+        ends = np.array([position.min(), position.max()])
+        slope = np.cov(position, values)[0, 1] / position.var(ddof=1)
+        chart.line(ends, values.mean() + slope * (ends - position.mean()), LINES[1], 2)
+    return chart
+
+
+def _variograms(field: dict[str, Any], noise: float, size: Size) -> list[Chart]:
+    """Return a chart for each trend. The dots hold the sampling noise, so the curves get it too."""
+    empirical, charts = field["empirical"], []
+    curves = {trend: candidate_curves(field, trend) for trend in empirical}
+    heights = [value for lags in empirical.values() for value in lags["semivariance"]]
+    heights += [0.9 * (c.semivariance.max() + noise) for own in curves.values() for c in own]
+    up = Axis(tr("Semivariance"), 0, 1.6 * max(heights) or 1)  # with room for the key
+    for trend, lags in empirical.items():
+        across = Axis(tr("Distance (km)"), 0, 1.06 * max(lags["distance_m"], default=1) / 1000)
+        chart = Chart(tr("Variogram, {trend}", trend=trend_name(trend)), across, up, size)
+        for curve in curves[trend]:
+            width = 3 if curve.chosen else 1.2
+            chart.line(
+                curve.distance_km, curve.semivariance + noise, curve.colour, width, curve.label
+            )
+        for distance, value, pairs in zip(lags["distance_m"], lags["semivariance"], lags["pairs"]):
+            chart.marks([distance / 1000], [value], "black", 3 + 4 * pairs / max(lags["pairs"]))
+        chart.key()
+        charts.append(chart)
+    return charts
+
+
+def _validation(observed: Array, errors: Array, size: Size) -> Chart:
+    both = np.r_[observed, observed - errors]
+    across, up = (Axis.around(label, both) for label in (tr("Observed"), tr("Predicted")))
+    chart = _scatter(
+        tr("Leave-one-out validation"), across, up, (observed, observed - errors), size
     )
-    for curve in candidate_curves(field, trend, points):
-        width = 2.6 if curve.chosen else 1.0
-        axes.plot(
-            curve.distance_km,
-            curve.semivariance,
-            color=curve.colour,
-            linewidth=width,
-            label=curve.label,
-        )
-    axes.set_xlim(left=0)
-    highest = max(max(each["semivariance"], default=0) for each in field["empirical"].values())
-    highest = max([highest, *(0.9 * line.get_ydata().max() for line in axes.lines)])
-    axes.set_ylim(0, 1.8 * highest or 1)
-    label(
-        axes,
-        tr("Variogram, {trend}", trend=trend_name(trend)),
-        tr("Distance (km)"),
-        tr("Semivariance"),
-    )
-    if axes.lines:
-        legend(axes, "upper left", ncol=2, columnspacing=0.8, handlelength=1.2)  # in the room above
+    chart.line([up.low, up.high], [up.low, up.high], "black", 1)
+    return chart
 
 
-def _dots(axes: Any, x: Array, y: Array) -> None:
-    axes.plot(x, y, ".", color=LINES[0], ms=float(np.clip(60 / np.sqrt(len(x)), 1, 6)), mew=0)
-
-
-def draw_validation(axes: Any, observed: Array, errors: Array) -> None:
-    """Draw each gauge's value against its estimate from the others."""
-    _dots(axes, observed, observed - errors)
-    axes.plot(
-        [observed.min(), observed.max()], [observed.min(), observed.max()], "k-", linewidth=0.8
-    )
-    label(axes, tr("Leave-one-out validation"), tr("Observed"), tr("Predicted"))
-
-
-def evidence(field: dict[str, Any], points: Points, errors: Array, symbol: str) -> Figure:
+def evidence(
+    field: dict[str, Any], points: Points, errors: Array, noise: float, symbol: str
+) -> str:
     """Return the histogram and trend plots above, and the variograms and validation below."""
     along = {tr("West to east (km)"): points.x / 1000, tr("South to north (km)"): points.y / 1000}
     along.update({} if points.drift is None else {tr("Height (m)"): points.drift})
-    columns = len(along) + 1
-    figure, axes = panels(2, columns, 5.4)
-    axes[0].hist(
-        points.value,
-        bins=int(np.clip(np.sqrt(len(points)), 5, 30)),
-        color=LINES[5],
-        histtype="stepfilled",
+    size = _size(len(along) + 1, 180)
+    trends = [_trend(name, at, points.value, symbol, size) for name, at in along.items()]
+    return svg_file(
+        [
+            [_histogram(points.value, symbol, size), *trends],
+            [*_variograms(field, noise, size), _validation(points.value, errors, size)],
+        ]
     )
-    label(axes[0], tr("Histogram"), symbol, tr("Gauges"))
-    for panel, (name, position) in zip(axes[1:], along.items()):
-        _dots(panel, position, points.value)
-        if np.ptp(position) > 1e-3:
-            ends = np.array([position.min(), position.max()])
-            slope = np.cov(position, points.value)[0, 1] / position.var(ddof=1)
-            panel.plot(ends, points.value.mean() + slope * (ends - position.mean()), color=LINES[1])
-        label(panel, tr("Trend"), name, symbol)
-    trends = list(field["empirical"])
-    for panel, trend in zip(axes[columns:], trends):
-        draw_variograms(panel, field, trend, points)
-    draw_validation(axes[columns + len(trends)], points.value, errors)
-    for panel in axes[columns + len(trends) + 1 :]:
-        panel.remove()
-    return figure
 
 
-def tails_figure(tails: Tails) -> Figure:
-    """Return the L-moment diagram beside the exceedances counted and expected."""
-    figure, (left, right) = panels(1, 2, 3.8)
-    left.plot(
-        tails["gauge_l_skewness"],
-        tails["gauge_l_kurtosis"],
-        ".",
-        color="#aab3bd",
-        ms=3,
-        label=tr("Gauges"),
-    )
+def _l_moment_diagram(tails: Tails, size: Size) -> Chart:
+    across, up = Axis(tr("L-skewness"), -0.15, 0.55), Axis(tr("L-kurtosis"), -0.05, 0.62)
+    chart = Chart(tr("L-moment diagram"), across, up, size)
+    chart.marks(tails["gauge_l_skewness"], tails["gauge_l_kurtosis"], _GREY, 3, label=tr("Gauges"))
     shape = np.linspace(-0.55, 0.65, 60)
     two, three, four = (1 - base**-shape for base in (2.0, 3.0, 4.0))
-    left.plot(
-        2 * three / two - 3, (5 * four - 10 * three + 6 * two) / two, color=LINES[1], label="GEV"
-    )
+    chart.line(2 * three / two - 3, (5 * four - 10 * three + 6 * two) / two, LINES[1], 2, "GEV")
     chance = (np.arange(4000) + 0.5) / 4000
-    ratios = lmoments(
-        np.exp(np.outer([*np.linspace(0.01, 1.1, 30), tails["sd_ln"]], normal_variate(1 / chance)))
-    )[2:]
-    left.plot(*ratios[:, :-1], color=LINES[0], label=tr("Lognormal"))
-    left.plot(*ratios[:, -1], "s", color=LINES[0], label=tr("Lognormal with the network's σ_ln"))
-    left.plot(tails["l_skewness"], tails["l_kurtosis"], "k*", ms=11, label=tr("Network mean"))
-    left.axis([-0.15, 0.55, -0.05, 0.62])
-    label(left, tr("L-moment diagram"), tr("L-skewness"), tr("L-kurtosis"))
-    legend(left, "upper left")
-    at = np.arange(len(tails["observed"]))
-    right.bar(at - 0.2, tails["observed"], 0.4, color=LINES[0], label=tr("Observed"))
-    spread = 1.645 * np.array(tails["expected_sd"])
-    right.bar(
-        at + 0.2,
-        tails["expected"],
-        0.4,
-        yerr=spread,
-        color="#aab3bd",
-        label=tr("Expected if lognormal"),
-    )
-    right.set_xticks(at)
-    right.set_xticklabels([str(period) for period in tails["return_period_yr"]])
-    label(
-        right,
+    spreads = [*np.linspace(0.01, 1.1, 30), tails["sd_ln"]]
+    skewness, kurtosis = lmoments(np.exp(np.outer(spreads, normal_variate(1 / chance))))[2:]
+    chart.line(skewness[:-1], kurtosis[:-1], LINES[0], 2, tr("Lognormal"))
+    own = tr("Lognormal with the network's σ_ln")
+    chart.marks(skewness[-1:], kurtosis[-1:], LINES[0], 10, "square", own)
+    mean = [tails["l_skewness"]], [tails["l_kurtosis"]]
+    chart.marks(*mean, "black", 13, "star", tr("Network mean"))
+    chart.key()
+    return chart
+
+
+def _exceedances(tails: Tails, size: Size) -> Chart:
+    periods = [str(period) for period in tails["return_period_yr"]]
+    at, expected = np.arange(len(periods)), np.array(tails["expected"])
+    chance = 1.645 * np.array(tails["expected_sd"])
+    chart = Chart(
         tr("Exceedances of each gauge's own quantiles"),
-        tr("Return period (years)"),
-        tr("Years"),
+        Axis(tr("Return period (years)"), -0.6, len(periods) - 0.4, periods),
+        Axis(tr("Years"), 0, 1.05 * max(*tails["observed"], *(expected + chance))),
+        size,
     )
-    legend(right, "upper right")
-    return figure
+    chart.bars(at - 0.4, at, tails["observed"], LINES[0], tr("Observed"))
+    chart.bars(at, at + 0.4, expected, _GREY, tr("Expected if lognormal"))
+    for x, low, high in zip(at + 0.2, expected - chance, expected + chance):
+        chart.line([x, x], [low, high], "black")
+    chart.key(at=0.55)
+    return chart
+
+
+def tails_figure(tails: Tails) -> str:
+    """Return the L-moment diagram beside the exceedances counted and expected."""
+    size = _size(2, 290)
+    return svg_file([[_l_moment_diagram(tails, size), _exceedances(tails, size)]])

@@ -17,9 +17,9 @@ from ..arrays import Array
 from ..gis.crs import LONLAT, lonlat_lattice, transform
 from ..gis.grid import Grid
 from ..i18n import tr
-from .axes import literal
+from .axes import draw_depths, extent_km, literal
+from .backdrop import MOST_FADE, Backdrop
 from .isohyets import Isohyet
-from .maps import Backdrop, draw_raster
 from .styles import ISOHYET, ramp, round_levels, spread
 
 A4_INCHES = (8.27, 11.69)
@@ -148,6 +148,21 @@ def _label_isohyets(axes: Any, lines: Sequence[Isohyet], grid: Grid, inches_per_
                 break
 
 
+def _fade(axes: Any, backdrop: Backdrop) -> None:
+    """Whiten a map toward where it is far from every gauge."""
+    veil = np.dstack([*[np.ones_like(backdrop.fading)] * 3, MOST_FADE * backdrop.fading])
+    axes.imshow(veil, extent=extent_km(backdrop.extrapolation[1]), interpolation="bilinear")
+
+
+def _frame(axes: Any, backdrop: Backdrop) -> None:
+    """Draw the boundary and the gauges, and fit the axes to the grid."""
+    size = backdrop.dot_size
+    axes.plot(*backdrop.outline.T / 1000, color="#444444", linewidth=0.7)
+    axes.plot(*backdrop.places.T / 1000, "ko", ms=size, mec="white", mew=0.15 * size)
+    axes.axis(extent_km(backdrop.store.grid))
+    axes.set_aspect("equal")
+
+
 def _hatch(axes: Any, backdrop: Backdrop, values: Array, grid: Grid) -> None:
     """Hatch the cells that have a value but are extrapolated."""
     marks, coarse = backdrop.extrapolation
@@ -233,8 +248,8 @@ def draw_map(
         inches_per_cell / grid.dx,
     )
     axes = sheet.axes(left, top - height, width, height)
-    draw_raster(axes, *raster, "depth", levels).set_interpolation("none")
-    backdrop.fade(axes)
+    draw_depths(axes, *raster, levels).set_interpolation("none")
+    _fade(axes, backdrop)
     _hatch(axes, backdrop, *raster)
     axes.add_collection(LineCollection(graticule.lines, colors="#808890", linewidths=0.3))
     axes.add_collection(
@@ -247,7 +262,7 @@ def draw_map(
         shown = sorted(ticks)[:: max(1, math.ceil(0.5 * len(ticks) / inches))]
         axis.set_ticks(shown)
         axis.set_ticklabels([ticks[at] for at in shown], size=7.5)
-    backdrop.frame(axes)
+    _frame(axes, backdrop)
     _label_isohyets(axes, lines, grid, inches_per_m)
     x = left + width + 0.3
     below = _legend(sheet, x, top, unit, levels)

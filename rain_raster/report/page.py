@@ -6,15 +6,11 @@ import base64
 import io
 import numbers
 from collections.abc import Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from .. import __version__
-from ..arrays import Array
 from ..files import PathLike
 from ..i18n import language, tr
 from ..messages import Record, advance, reworded
@@ -50,22 +46,12 @@ def _cell(value: object, tag: str = "td") -> str:
     return f"<{tag}{kind}>{escape(reworded(cell_text(value, 4)))}</{tag}>"
 
 
-def _picture(pixels: Array, description: str) -> str:
-    from PIL import Image  # which matplotlib brings
-
-    file = io.BytesIO()
-    Image.fromarray(pixels).convert("RGB").save(file, "png", compress_level=3)
-    data = base64.b64encode(file.getvalue()).decode()
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
-
-
 class Page:
     """A report, built from the top down. A ``sheet`` is set small, to print on one page."""
 
     def __init__(self, title: str, *, sheet: bool = False) -> None:
         self._title, self._sheet = title, sheet
-        self._parts: list[str | Future[str]] = []
-        self._packer = ThreadPoolExecutor(1)  # compresses one picture while the next is drawn
+        self._parts: list[str] = []
         self.heading(title, 1)
 
     def heading(self, text: str, level: int = 2) -> None:
@@ -104,17 +90,19 @@ class Page:
                 )
             )
 
-    def figure(self, figure: Figure, description: str) -> None:
-        """Add a figure as an embedded picture."""
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-
+    def _picture(self, file: bytes, kind: str, description: str) -> None:
         advance(0.0)
-        figure.set_dpi(150 if self._sheet else 96)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-        self._parts.append(
-            self._packer.submit(_picture, np.array(canvas.buffer_rgba()), description)
-        )
+        source = f"data:image/{kind};base64,{base64.b64encode(file).decode()}"
+        self._parts.append(f'<img alt="{escape(description)}" src="{source}">')
+
+    def figure(self, figure: Figure, description: str) -> None:
+        """Add a matplotlib figure as an embedded picture."""
+        figure.savefig(file := io.BytesIO(), format="png", dpi=150 if self._sheet else 96)
+        self._picture(file.getvalue(), "png", description)
+
+    def drawing(self, svg: str, description: str) -> None:
+        """Add an SVG file as an embedded picture."""
+        self._picture(svg.encode(), "svg+xml", description)
 
     def messages(self, record: Record) -> None:
         """Add the warnings and notes given while the results were made."""
@@ -130,6 +118,6 @@ class Page:
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{escape(self._title)}</title><style>{_STYLE}</style></head>\n"
             f'<body class="{"sheet" if self._sheet else "report"}">\n'
-            + "\n".join(part if isinstance(part, str) else part.result() for part in self._parts)
+            + "\n".join(self._parts)
             + f"\n<footer>Rain Raster {__version__}</footer></body></html>\n",
         )

@@ -21,10 +21,10 @@ from ..messages import reworded
 from ..writing.rows import cell_text
 from . import atlas_text as text
 from .axes import label
-from .geostat_figures import draw_validation
+from .backdrop import Backdrop
 from .isohyets import Isohyet
 from .map_page import A4_INCHES, MARGIN, Graticule, Sheet, draw_map, page_size
-from .maps import Backdrop
+from .styles import LINES
 
 _AMBER = "#9a4a00"
 
@@ -120,10 +120,13 @@ class PdfAtlas:
 
     def _validation_plots(self) -> None:
         self._room(2.2)
-        gauges = self._backdrop.gauges
+        gauges, weighed = self._backdrop.gauges, self._store.manifest.settings.weighs_short_records
         for index, (name, symbol) in enumerate(text.SYMBOLS.items()):
             axes = self._sheet.axes(MARGIN + 0.6 + 1.74 * index, self._y - 1.5, 1.25, 1.25)
-            draw_validation(axes, gauges.points(name).value, gauges.residuals(name))
+            observed = gauges.points(name, weighed=weighed).value
+            size, ends = min(max(60 / len(observed) ** 0.5, 1), 6), [observed.min(), observed.max()]
+            axes.plot(observed, observed - gauges.residuals(name), ".", c=LINES[0], ms=size, mew=0)
+            axes.plot(ends, ends, "k-", linewidth=0.8)
             label(axes, symbol, tr("Observed"), "" if index else tr("Predicted"))
             axes.tick_params(labelsize=7)
             axes.locator_params(nbins=4)

@@ -20,8 +20,7 @@ from ..storm.catchments import Catchment
 from ..storm.design import Recipe, Storm
 from ..storm.sets import Worked
 from ..units import DAY, Duration, duration_label
-from .axes import label, panels
-from .maps import draw_raster
+from .axes import draw_depths, label, panels
 from .page import Page
 from .storm_steps import channel_steps, depth_steps, flow_steps
 from .styles import LINES, round_levels
@@ -47,7 +46,7 @@ def _map(
     )
     if np.isfinite(depth).any():
         levels = round_levels(float(np.nanmin(depth)), float(np.nanmax(depth)), 8)
-        image = draw_raster(axes, depth, store.grid.part(window), "depth", levels)
+        image = draw_depths(axes, depth, store.grid.part(window), levels)
         figure.colorbar(image, ax=axes, fraction=0.1, pad=0.03).ax.tick_params(labelsize=7)
     for ring in basin.lines:
         axes.plot(*ring.T / 1000, color=LINES[1], linewidth=1.4)

@@ -41,6 +41,13 @@ def spread(colours: Sequence[str], count: int) -> list[str]:
     return found
 
 
+def round_step(low: float, high: float, most: int) -> float:
+    """Return the least round number of which at most ``most`` multiples in a row span a range."""
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    steps = [power * multiple for multiple in (1, 2, 5, 10, 20)]
+    return next((s for s in steps if math.ceil(high / s) - math.floor(low / s) <= most), steps[-1])
+
+
 def round_levels(low: float, high: float, most: int = 10) -> list[float]:
     """Return evenly spaced round numbers that span a range, in at most ``most`` steps.
 
@@ -49,11 +56,8 @@ def round_levels(low: float, high: float, most: int = 10) -> list[float]:
     """
     if high - low <= 0.01 * abs(high):  # or rounding noise would get the whole colour ramp
         low, high = low - (abs(low) or 1) / 100, high + (abs(high) or 1) / 100
-    power = 10.0 ** math.floor(math.log10((high - low) / most))
-    for step in (power * multiple for multiple in (1, 2, 5, 10, 20)):
-        first, last = math.floor(low / step), math.ceil(high / step)
-        if last - first <= most:
-            break
+    step = round_step(low, high, most)
+    first, last = math.floor(low / step), math.ceil(high / step)
     return [float(f"{number * step:.12g}") for number in range(first, last + 1)]
 
 

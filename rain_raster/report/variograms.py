@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..geostat.points import Points
+from ..atlas.gauges import GaugeTable
 from ..geostat.variogram import MODELS, Variogram
 from ..i18n import tr
 from .styles import LINES
@@ -40,17 +40,16 @@ class Curve:
     semivariance: Array
 
 
-def sampling_noise(field: dict[str, Any], points: Points) -> float:
-    """Return the part of the empirical variogram that the fit lays to short records."""
-    return float(points.errors.mean()) if field["fit"] == "reml" else 0.0
+def sampling_noise(field: dict[str, Any], gauges: GaugeTable, name: str) -> float:
+    """Return the part of the empirical variogram that the fit lays to short records.
 
-
-def candidate_curves(field: dict[str, Any], trend: str, points: Points) -> list[Curve]:
-    """Return one trend's candidates, from `FittedField.describe`.
-
-    The empirical variogram holds the gauges' sampling noise, so REML's curves are raised by it.
+    That is their sampling variance itself, and not the multiple of it by which they are weighed.
     """
-    noise = sampling_noise(field, points)
+    return float(gauges.points(name).errors.mean()) if field["fit"] == "reml" else 0.0
+
+
+def candidate_curves(field: dict[str, Any], trend: str) -> list[Curve]:
+    """Return one trend's candidates, from `FittedField.describe`."""
     along = np.linspace(1, 1.03 * max(field["empirical"][trend]["distance_m"], default=2), 150)
     curves = []
     for rank, candidate in enumerate(field["candidates"]):
@@ -59,6 +58,6 @@ def candidate_curves(field: dict[str, Any], trend: str, points: Points) -> list[
             name, colour = model_name(variogram.model), LINES[MODELS.index(variogram.model)]
             label = name if rank else tr("{model} (chosen)", model=name)
             curves.append(
-                Curve(label, colour, rank == 0, along / 1000, variogram.semivariance(along) + noise)
+                Curve(label, colour, rank == 0, along / 1000, variogram.semivariance(along))
             )
     return curves

@@ -6,24 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from ..arrays import Array
 from ..gis.thumbnails import overview
 from ..messages import advance
+from ..report.classed import classed_png, classes_of
 from ..report.styles import ramp, round_levels, spread
 from ..units import duration_slug, minutes
 from .frame import Frame
 from .tiles import Contents, depth_of
 
 _PIXELS, _CLASSES, _HATCH_PIXELS = 1500, 9, 20
-
-
-def _save(path: Path, classes: Array, colours: list[str]) -> None:
-    """Write a picture in which class 0 is clear."""
-    picture = Image.fromarray(classes.astype(np.uint8))
-    picture.putpalette(bytes.fromhex("ffffff" + "".join(colour[1:] for colour in colours)))
-    picture.save(path, transparency=0, compress_level=4)
 
 
 def _under(values: Array, places: Array, every: float) -> Array:
@@ -52,15 +45,13 @@ def write_pictures(
             shown = values[known] if known.any() else np.ones(1)
             levels = round_levels(float(shown.min()), float(shown.max()), _CLASSES)
             colours = spread(ramp("depth"), len(levels) - 1)
-            classes = (known * (1 + np.searchsorted(levels[1:-1], values))).astype(np.uint8)
-            _save(folder / name, classes[under], colours)
+            (folder / name).write_bytes(classed_png(classes_of(values, levels)[under], colours))
             own.append({"file": name, "levels": levels, "colours": colours})
     flags, coarse = overview(contents.store.path("extrapolation"), _PIXELS)
     doubtful = np.append(np.nan_to_num(flags) > 0, False)[
         _under(flags, places, coarse.dx / grid.dx)
     ]
     stripe = np.indices(under.shape).sum(axis=0) % _HATCH_PIXELS // 2  # a dark one, then a white
-    _save(
-        folder / "extrapolated.png", doubtful * (stripe < 2) * (1 + stripe), ["#555555", "#ffffff"]
-    )
+    hatching = classed_png(doubtful * (stripe < 2) * (1 + stripe), ["#555555", "#ffffff"])
+    (folder / "extrapolated.png").write_bytes(hatching)
     return legends

@@ -128,7 +128,7 @@ def test_query_says_which_criterion_failed(demo, tmp_path):
 def test_report_is_one_offline_file(demo):
     html = (demo.folder / "report.html").read_text(encoding="utf-8")
     assert {source[:14] for source in re.findall(r'(?:src|href)="([^"]*)', html)} == {
-        "data:image/png"
+        "data:image/svg"
     }
     for text in (
         "Criteria that could not be applied",
