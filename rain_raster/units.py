@@ -41,6 +41,48 @@ _MINUTES = {
     **dict.fromkeys(("h", "hs", "hr", "hrs", "hour", "hours", "hora", "horas"), 60),
     **dict.fromkeys(("d", "day", "days", "dia", "dias", "día", "días"), 1440),
 }
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def parse_number(label: str, text: str, *, may_be_large: bool = True) -> float:
+    """Return a typed number, with a decimal point or comma.
+
+    Where it ``may_be_large``, a form like 2.000 is refused: half the world reads two thousand.
+
+    >>> parse_number("T", "2,33"), parse_number("C", "1.000", may_be_large=False)
+    (2.33, 1.0)
+    """
+    text = text.strip()
+    if may_be_large and _THOUSANDS.fullmatch(text):
+        raise RainRasterError(
+            tr(
+                "{label}: '{text}' could be thousands or a fraction. Write {whole} or {fraction}.",
+                label=label,
+                text=text,
+                whole=re.sub("[.,]", "", text),
+                fraction=spell_number(float(text.replace(",", "."))),
+            )
+        )
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise RainRasterError(
+            tr(
+                "{label}: '{text}' is not a number. Write it like 1000 or 2.33.",
+                label=label,
+                text=text,
+            )
+        ) from None
+
+
+def spell_number(value: float) -> str:
+    """Spell a number so that `parse_number` cannot take its decimals for thousands.
+
+    >>> spell_number(2.5), spell_number(12.345)
+    ('2.5', '12.3450')
+    """
+    text = f"{value:g}"
+    return f"{text}0" if _THOUSANDS.fullmatch(text) else text
 
 
 def read_duration(text: str) -> Duration | None:

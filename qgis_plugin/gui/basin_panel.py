@@ -28,7 +28,7 @@ from rain_raster.report.styles import LINES
 from rain_raster.storm.design import Storm
 from rain_raster.tools.lists import split
 from rain_raster.tools.spec import Kind, Option
-from rain_raster.units import TC, minutes, parse_duration
+from rain_raster.units import TC, minutes, parse_duration, parse_number
 
 from ..folders import lasting_folder, stored_path
 from ..processing.parameters import can_write
@@ -38,7 +38,6 @@ from .basin_source import BasinSource
 from .chart import AREA, LINE, Chart, Trace
 from .exporting import ask_where_and_how, copy_rows
 from .state import MODEL, State
-from .typed import read_number
 from .widgets import PERIODS_YR, Message, bullets, button, choices, row, typed_choices
 
 _PATTERNS = ("alternating", "instantaneous", "instantaneous-rescaled", "triangular", "rectangular")
@@ -165,7 +164,7 @@ class BasinPanel(QWidget):
     def _choices(self) -> dict[str, Any]:
         chosen = self._state.choices
         periods = Option("return_period", Kind.NUMBER, tr("T (years)"))
-        event, own = chosen.storm_event, chosen.pattern == _OWN
+        event, own, runoff = chosen.storm_event, chosen.pattern == _OWN, chosen.runoff.strip()
         return {
             **(
                 {"pmp": _PMP[event]}
@@ -176,7 +175,7 @@ class BasinPanel(QWidget):
                 Option("duration", Kind.DURATION, tr("Duration")), chosen.storm_duration
             ),
             "step_min": minutes(parse_duration(chosen.step)) if chosen.step else None,
-            "runoff": read_number(chosen.runoff) if chosen.runoff.strip() else None,
+            "runoff": parse_number(tr("Runoff C"), runoff, may_be_large=False) if runoff else None,
             "pattern": defaults.PATTERN if own else chosen.pattern,
             "pattern_table": QgsProject.instance().readPath(chosen.pattern_table) if own else None,
             **{name: getattr(chosen, name) for name in ("peak", "reduction", "concentration")},

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QWidget
 from rain_raster.api.atlas import Atlas, store_of
 from rain_raster.errors import RainRasterError
 from rain_raster.i18n import tr
-from rain_raster.units import duration_slug, parse_duration
+from rain_raster.units import duration_slug, parse_duration, parse_number
 from rain_raster.writing.staging import temporary_folder
 
 from ..environment import NAME
@@ -21,7 +21,6 @@ from ..folders import lasting_folder
 from ..loading import Entry, load
 from ..locks import file_of
 from .state import MODEL, State
-from .typed import read_number
 from .widgets import PERIODS_YR, Message, button, choices, typed_choices
 
 _RECIPE = "rain_raster/recipe"
@@ -129,7 +128,7 @@ class MapPanel(QWidget):
             name = f"pmp_{shown}_{duration_slug(duration)}"
             parameters["METHOD"] = [shown]
         else:
-            period = read_number(chosen.map_period)
+            period = parse_number(tr("Return period (years)"), chosen.map_period)
             name = f"{shown}_{duration_slug(duration)}_T{period:g}"
             name += "_gev" * bool(model["growth"]) + "_partial" * chosen.partial
             parameters.update({key.upper(): value for key, value in model.items()})

@@ -2,24 +2,9 @@
 
 from __future__ import annotations
 
-import re
-
 from rain_raster.errors import RainRasterError
 from rain_raster.i18n import tr
 from rain_raster.reading.cells import read_degrees
-
-
-def read_number(text: str) -> float:
-    """Return a typed number, with a decimal point or comma."""
-    if re.fullmatch(r"\s*[1-9][.,]\d{3}\s*", text):
-        message = tr(
-            "'{text}' could be thousands or a fraction. Write it like 1000 or 2.33.", text=text
-        )
-        raise RainRasterError(message)
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise RainRasterError(tr("A box holds no number.")) from None
 
 
 def read_place(lon: str, lat: str) -> list[float]:

@@ -21,7 +21,7 @@ from rain_raster.i18n import tr
 from rain_raster.messages import feedback
 from rain_raster.report.styles import LINES
 from rain_raster.report.variograms import candidate_curves, model_name, sampling_noise, trend_name
-from rain_raster.units import FIELDS
+from rain_raster.units import FIELDS, parse_number, spell_number
 
 from .chart import DOTS, LINE, Chart, Trace
 from .runner import Runner
@@ -54,6 +54,7 @@ class VariogramDialog(QDialog):
         self.fit.setCurrentIndex(self.fit.findData(self._plan.settings.fitting))
         self.model = choices(automatic + [(model_name(name), name) for name in MODELS])
         self.trend = choices(automatic + [(trend_name(name), name) for name in TRENDS])
+        self._labels = dict(zip(_NUMBERS, (tr("Partial sill"), tr("Range (km)"), tr("Nugget"))))
         self.numbers = {name: QLineEdit() for name in _NUMBERS}
         self.chart, self.scatter, self.table, self.message = Chart(), Chart(), Grid(), Message()
         self.rebuild = button(tr("Rebuild the atlas with these choices"), self._rebuild)
@@ -67,15 +68,7 @@ class VariogramDialog(QDialog):
 
     def _lay_out(self) -> None:
         form, top = QFormLayout(), QHBoxLayout()
-        labels = (
-            tr("Field"),
-            tr("Variogram fit"),
-            tr("Model"),
-            tr("Trend"),
-            tr("Partial sill"),
-            tr("Range (km)"),
-            tr("Nugget"),
-        )
+        labels = (tr("Field"), tr("Variogram fit"), tr("Model"), tr("Trend"), *self._labels.values())
         for label, box in zip(
             labels, (self.field, self.fit, self.model, self.trend, *self.numbers.values())
         ):
@@ -103,7 +96,7 @@ class VariogramDialog(QDialog):
         self.trend.setCurrentIndex(max(self.trend.findData(choice.trend), 0))
         for key, unit in _NUMBERS.items():
             self.numbers[key].setText(
-                f"{choice.fixed[key] / unit:g}" if key in choice.fixed else ""
+                spell_number(choice.fixed[key] / unit) if key in choice.fixed else ""
             )
         settings, gauges = self._plan.settings, self._plan.gauges
         if (
@@ -122,13 +115,14 @@ class VariogramDialog(QDialog):
         self.rebuild.setEnabled(False)
         name, fit = self.field.currentData(), self.fit.currentData()
         try:
-            typed = {key: box.text().strip().replace(",", ".") for key, box in self.numbers.items()}
-            fixed = {key: float(text) * _NUMBERS[key] for key, text in typed.items() if text}
+            fixed = {
+                key: parse_number(self._labels[key], box.text()) * _NUMBERS[key]
+                for key, box in self.numbers.items()
+                if box.text().strip()
+            }
             choice = VariogramChoice(self.model.currentData(), self.trend.currentData(), **fixed)
-        except (ValueError, RainRasterError) as error:
-            self.message.say(
-                tr("A box holds no number.") if isinstance(error, ValueError) else str(error)
-            )
+        except RainRasterError as error:
+            self.message.say(str(error))
             return
 
         def work(task: Any) -> Any:

@@ -24,7 +24,7 @@ from rain_raster.gis.backend import Geometry, Layer
 from rain_raster.i18n import tr
 from rain_raster.messages import advance
 from rain_raster.reading.sources import GIS_FILES
-from rain_raster.tools.lists import split
+from rain_raster.tools.lists import number, split
 from rain_raster.tools.spec import Kind, Option, Tool, Values
 from rain_raster.units import as_list
 
@@ -87,8 +87,8 @@ def _identify(layer: Layer, numbers: list[int], origin: Any) -> None:
         own = fields.geojson_ids(file)  # GDAL takes whole numbers for its own, and else counts
         if own and all(type(each) is int for each in own) and set(numbers) <= set(own):
             layer.ids, layer.id_name = list(numbers), "id"
-        elif own and all(0 <= number < len(own) for number in numbers):
-            layer.ids, layer.id_name = [own[number] for number in numbers], "id"
+        elif own and all(0 <= each < len(own) for each in numbers):
+            layer.ids, layer.id_name = [own[each] for each in numbers], "id"
     elif len(keys) == 1:
         layer.ids, layer.id_name = [row[keys[0]] for row in layer.rows], layer.columns[keys[0]]
 
@@ -199,6 +199,8 @@ class Reader:
             return None
         if option.many:
             return split(option, given)
+        if kind in (Kind.NUMBER, Kind.INTEGER) and isinstance(given, str):
+            return number(option, given)
         if kind is Kind.RASTER:
             return self._raster(option)
         if kind is Kind.CRS:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, Callable, NoReturn
 
 from .. import __version__
+from ..errors import RainRasterError
 from ..i18n import LANGUAGES, tr
 from ..tools import all_tools
+from ..tools.lists import number as typed_number
 from ..tools.spec import Kind, Option
 
 
@@ -30,6 +32,18 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, tr("Error: {message}", message=f"{message}. {hint}") + "\n")
 
 
+def _number_of(option: Option) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if "," in text:  # 2,10 may be meant as a list, and spaces part those here
+            raise ValueError(text)
+        try:
+            return typed_number(option, text)
+        except RainRasterError as error:
+            raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+
+    return number
+
+
 def _arguments(option: Option) -> dict[str, Any]:
     text = option.explanation
     if option.default is not None:
@@ -48,7 +62,8 @@ def _arguments(option: Option) -> dict[str, Any]:
     else:
         placeholder = words[0] + "|DIR" * option.folder
         found.update(metavar=option.name.upper() if option.positional else placeholder)
-        found.update(type={Kind.NUMBER: float, Kind.INTEGER: int}.get(option.kind, str))
+        types = {Kind.NUMBER: _number_of(option), Kind.INTEGER: int}
+        found.update(type=types.get(option.kind, str))
     if option.many:
         found.update(nargs="+", action="extend")
     return found if option.positional else {**found, "required": option.required}

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QWidget
 
+from rain_raster.errors import RainRasterError
 from rain_raster.i18n import tr
 from rain_raster.tools import all_tools
+from rain_raster.tools.lists import number
 from rain_raster.tools.spec import Kind, Option
 
 from ...processing.parameters import COLUMNS
@@ -90,5 +93,8 @@ class Corrections(QWidget):
             if option.kind is Kind.COLUMN:
                 columns.append(f"{name.removesuffix('_column')}={value}")
             else:
-                found[option.id] = value.replace(",", ".") if option.kind is Kind.NUMBER else value
+                found[option.id] = value
+            if option.kind is Kind.NUMBER:  # QGIS's own form takes no decimal comma
+                with suppress(RainRasterError):  # the run refuses it, and says why
+                    found[option.id] = str(number(option, value))
         return {**found, COLUMNS: ";".join(columns)}

@@ -68,6 +68,12 @@ def test_a_folder_of_base_curves(tmp_path):
     assert (tmp_path / "a/zone.tif").exists()
 
 
+def test_one_number_given_as_text_is_not_guessed(tmp_path):
+    given = {**CASES["build_atlas"], "CELL_SIZE": "4.000", "OUTPUT": str(tmp_path / "a")}
+    with pytest.raises(QgsProcessingException, match="Write 4000 or 4"):
+        processing.run("rain_raster:build_atlas", given)
+
+
 def test_decimal_commas(tmp_path):
     given = {"DURATION": "1,5 h", "RETURN_PERIOD": "2,33", "OUTPUT": str(tmp_path / "i.tif")}
     processing.runAndLoadResults("rain_raster:intensity_raster", {"ATLAS": ATLAS, **given})

@@ -157,6 +157,12 @@ def test_a_typed_period_is_not_completed(dock):
     assert "T = 20 years" in QgsProject.instance().mapLayer(dock.map.layer_id).name()
 
 
+@pytest.mark.parametrize("typed", ["10,000", "10.000"])
+def test_a_typed_period_in_thousands_is_not_guessed(dock, typed):
+    type_in(dock.map.period.lineEdit(), typed)
+    assert "Write 10000 or 10." in dock.map.message.text() and not dock.runner.running
+
+
 def test_a_click_outside_says_why(dock):
     click_map(-65.8, -26.8)
     assert "200 m above or below" in dock.point.message.text()
@@ -301,6 +307,8 @@ def test_variogram_view_rebuilds_an_atlas_whose_layers_are_open(dock, monkeypatc
         wait(lambda: not view.fitting)
         assert view.rebuild.isEnabled(), view.message.text()
         assert (view.table.item(3, 0).text() == view.table.item(3, 1).text()) == (fit == "reml")
+    type_in(view.numbers["range_m"], "1.200")
+    assert "Write 1200 or 1.2." in view.message.text() and not view.rebuild.isEnabled()
     view.numbers["range_m"].setText("12,5")
     pick(view.model, "spherical")
     wait(lambda: not view.fitting)
