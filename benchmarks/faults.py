@@ -12,7 +12,8 @@ from networks import WORLD, gauges_of
 import rain_raster as rr
 from rain_raster.atlas.screening import find_faults
 from rain_raster.records.faults.fault import Fault
-from rain_raster.records.network import Gauge, take_maxima
+from rain_raster.records.maxima import take_maxima
+from rain_raster.records.network import Gauge
 from rain_raster.records.series import Series
 from rain_raster.units import DAY, minutes
 

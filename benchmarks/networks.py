@@ -13,7 +13,8 @@ import rain_raster as rr
 from rain_raster.arrays import Array
 from rain_raster.atlas.gauges import GaugeTable
 from rain_raster.atlas.plan import Plan, make_plan
-from rain_raster.records.network import Gauge, read_network, take_maxima
+from rain_raster.records.maxima import take_maxima
+from rain_raster.records.network import Gauge, read_network
 
 WORLD = (-180.0, -90.0, 180.0, 90.0)
 

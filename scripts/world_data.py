@@ -18,7 +18,8 @@ from rain_raster.arrays import Array
 from rain_raster.frequency.variates import gev_quantile, normal_variate
 from rain_raster.idf.basefile import read_curves
 from rain_raster.records.faults.stuck import stuck_years
-from rain_raster.records.network import read_network, take_maxima
+from rain_raster.records.maxima import take_maxima
+from rain_raster.records.network import read_network
 from rain_raster.records.rules import outliers
 from rain_raster.records.series import Sample
 from rain_raster.records.windows import sliding_maxima, window_factor

@@ -24,7 +24,8 @@ from ..idf.daily import published_curve
 from ..messages import advance, note, recording, stage, warn
 from ..reading.options import ReadOptions
 from ..reading.sources import source_name
-from ..records.network import Gauge, read_network, take_maxima
+from ..records.maxima import take_maxima
+from ..records.network import Gauge, read_network
 from ..records.series import YearRule
 from ..report.atlas_report import write_report
 from ..sample import is_sample

@@ -14,7 +14,7 @@ from ..frequency.ranking import fit_all, quantiles_of, ranked
 from ..i18n import tr
 from ..messages import note, recording, stage
 from ..reading.options import ReadOptions
-from ..records.network import chosen_gauges, read_maxima
+from ..records.maxima import chosen_gauges, read_maxima
 from ..records.series import YearRule
 from ..report.frequency_page import frequency_page
 from ..units import (

@@ -22,7 +22,7 @@ from ..messages import advance, note, recording, some, stage, warn
 from ..reading.options import ReadOptions
 from ..reading.places import title_place
 from ..reading.tables import read_one
-from ..records.network import chosen_gauges, read_maxima
+from ..records.maxima import chosen_gauges, read_maxima
 from ..records.rules import Screening
 from ..records.series import YearRule
 from ..report.idf_page import idf_page

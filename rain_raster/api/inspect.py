@@ -10,7 +10,8 @@ from ..messages import recording, stage, warn
 from ..reading.options import ReadOptions
 from ..reading.sources import source_name
 from ..records.inspection import file_rows, gauge_rows
-from ..records.network import gather, take_maxima
+from ..records.maxima import take_maxima
+from ..records.network import gather
 from ..records.plausibility import no_complete_year
 from ..records.series import YearRule
 from ..units import DAY, as_list

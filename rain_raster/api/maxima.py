@@ -7,7 +7,7 @@ from typing import Any
 from ..i18n import tr
 from ..messages import some, stage, warn
 from ..reading.options import ReadOptions
-from ..records.network import maxima_rows, read_maxima
+from ..records.maxima import maxima_rows, read_maxima
 from ..records.series import YearRule
 from ..units import Durations, parse_durations
 from ..writing.rows import Rows

@@ -15,7 +15,7 @@ from ..pmp.hershfield import NetworkFactors, envelopes
 from ..pmp.study import gauge_table, techniques_at
 from ..pmp.synthetic import DISTRIBUTIONS, run_experiment
 from ..reading.options import ReadOptions
-from ..records.network import chosen_gauges, read_maxima
+from ..records.maxima import chosen_gauges, read_maxima
 from ..records.rules import RECORDER_ONLY, REJECTED, Screening
 from ..records.screening import daily_duration
 from ..records.series import YearRule

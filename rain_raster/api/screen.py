@@ -10,7 +10,7 @@ from ..i18n import tr
 from ..messages import advance, recording, stage
 from ..reading.options import ReadOptions
 from ..records.comparison import screening_tables
-from ..records.network import read_maxima
+from ..records.maxima import read_maxima
 from ..records.rules import Screening
 from ..records.screening import daily_duration
 from ..records.series import YearRule

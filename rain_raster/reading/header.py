@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from .cells import TRACE, is_missing, is_value, plain
 from .column import initials
-from .headings import is_known, is_summary, role_of
+from .headings import is_known, is_summary, role_name, role_of
 from .sheet import Sheet
 from .splitting import SPACES
 
@@ -79,16 +79,14 @@ def _join(upper: list[str], lower: list[str]) -> list[str]:
         if own:
             found = re.search(r"\b(min\w*|h|horas|hours|ore|heures|stunden)\b", plain(own))
             unit = found[1] if found else ""
-        role = (role_of(top) or ("",))[0]
+        role = role_name(top)
         if role in ("lon", "lat") and not own:  # its minutes, seconds or hemisphere
             names.append(bottom if re.fullmatch(r"\W+", bottom) else f"{top.split()[0]} {bottom} 2")
             continue
         top = own or top * (role in ("depth", "weather"))
         joined = (f"{bottom} {unit}" if is_value(bottom) else f"{top} {bottom}").strip()
         spoilt = is_known(top) and not is_known(joined) and not is_value(bottom)
-        parted = (
-            own and (role_of(bottom) or ("",))[0] in ("year", "month", "day") and role == "date"
-        )
+        parted = own and role_name(bottom) in ("year", "month", "day") and role == "date"
         names.append(bottom if parted else top if spoilt else joined)
     return names
 
@@ -122,7 +120,7 @@ def _with_lower_rows(
         spanned = not lower[0] and any(cell and not name for name, cell in zip(names, lower))
         if role := _place_role(lower):
             header.places[role] = lower
-            names[0] = names[0] if (role_of(names[0]) or ("",))[0] in ("date", "year") else ""
+            names[0] = names[0] if role_name(names[0]) in ("date", "year") else ""
         elif number == 0 and (words or (spanned and names[0])):
             header.spans, names = _spans(names, lower), _join(names, lower)
         elif not words:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..units import Duration, read_duration
+from ..units import DAY, Duration, read_duration
 from .cells import plain
 from .dates import MONTHS
 
@@ -122,6 +122,29 @@ _ORDER.insert(_ORDER.index("depth"), "weather")
 _COMPILED = [
     (role, rank, re.compile(p)) for role in _ORDER for rank, p in enumerate(_PATTERNS[role])
 ]
+DURATION = re.compile(
+    r"(\d+(?:[.,]\d+)?)[\s_-]*(min[a-z]*|mn|h(?:r?s?|oras?|ours?|eures?)|d(?:[ií]as?|ays?)?|'"
+    r"|or[ae]|giorn[oi]|gg|jours?|std|stunden?|tage?n?)(?![a-z])",
+    re.IGNORECASE,
+)
+_INCH = r"(inch(es)?|pulg(adas?)?|polegadas?)"
+_AN_HOUR = r"(per |por )?(h|hr|hora|hour)\b"
+_TENTHS = r"(tenths?|decimas|decimos|dixiemes|decimi|zehntel)"
+_HUNDREDTHS = r"(hundredths|centesim[ao]s)"
+_UNITS = (  # the first that matches wins
+    ("in/h", rf"\b(in|{_INCH}) {_AN_HOUR}"),
+    ("mm/h", rf"\bmm {_AN_HOUR}|\bmmh\b"),
+    ("cm/h", rf"\bcm {_AN_HOUR}"),
+    ("mm/min", r"\bmm (per|por) min"),
+    ("0.01in", rf"\b(0 01|1 100) (in|{_INCH})\b|\b{_HUNDREDTHS}\b.*\b{_INCH}\b"),
+    ("0.1in", rf"\b(0 1|1 10) (in|{_INCH})\b|\b{_TENTHS}( \w+){{0,2}} {_INCH}\b"),
+    ("0.01mm", rf"\b(0 01|1 100) mm\b|\b{_HUNDREDTHS}\b.*\b(mm|mill?imet)"),
+    ("0.1mm", rf"\b(0 1 mm|1 10 mm|{_TENTHS})\b"),
+    ("mm", r"\b(mm|millimet\w+|milimetros)\b"),
+    ("in", rf"\b{_INCH}\b|\bin$"),
+    ("cm", r"\bcm\b"),
+    ("mm/h", r"\bintensi\w+"),
+)
 
 
 @lru_cache(maxsize=4096)
@@ -133,6 +156,11 @@ def role_of(heading: str) -> tuple[str, int] | None:
     """
     words = plain(heading)
     return next(((role, rank) for role, rank, p in _COMPILED if p.fullmatch(words)), None)
+
+
+def role_name(heading: str) -> str:
+    """Return the role that a heading names, or ""."""
+    return (role_of(heading) or ("",))[0]
 
 
 def is_only_rain(heading: str) -> bool:
@@ -170,31 +198,33 @@ def month_of(heading: str) -> int | None:
 
 
 def duration_of(heading: str) -> Duration | None:
-    """Return the duration, with its unit, in a heading such as "P 30 min (mm)"."""
-    match = re.search(
-        r"(\d+(?:[.,]\d+)?)[\s_-]*(min[a-z]*|mn|h(?:r?s?|oras?|ours?|eures?)|d(?:[ií]as?|ays?)?|'"
-        r"|or[ae]|giorn[oi]|gg|jours?|std|stunden?|tage?n?)(?![a-z])",
-        heading.lower(),
-    )
-    return read_duration(match[1] + match[2]) if match else None
+    """Return the duration, with its unit, in a heading such as "P 30 min (mm)".
+
+    "1 day" is the daily reading.
+    """
+    if (match := DURATION.search(heading.lower())) is None:
+        return None
+    duration = read_duration(match[1] + match[2])
+    return DAY if match[1] == "1" and duration == 1440 else duration
 
 
-def unit_of(text: str) -> str | None:
-    """Return the unit of rain that a heading or title states."""
-    words = plain(text)
-    for unit, pattern in (
-        ("in/h", r"\b(in|inch|inches) (h|hr|hour)\b"),
-        ("mm/h", r"\bmm (h|hr|hora|hour)\b|\bmmh\b"),
-        ("0.01in", r"\b(0 01|1 100) in(ch(es)?)?\b|\b(hundredths|centesimas)\b.*\b(inch|pulg)"),
-        ("0.1mm", r"\b(0 1 mm|1 10 mm|tenths?|decimas|decimos|dixiemes|decimi|zehntel)\b"),
-        ("mm", r"\b(mm|millimet\w+|milimetros)\b"),
-        ("in", r"\b(inch|inches|pulg\w*|polegadas)\b|\bin$"),
-        ("cm", r"\bcm\b"),
-        ("mm/h", r"\bintensi\w+"),
-    ):
-        if re.search(pattern, words):
-            return unit
-    return None
+def without_duration(heading: str) -> str:
+    """Return what else a heading says: the gauge of "Salta (1 h)"."""
+    return " ".join(re.sub(r"[(\[]\s*[)\]]", "", DURATION.sub("", heading)).split()).strip("_-, ")
+
+
+def _unit_words(text: str) -> str:
+    """Return a text's plain words, without the IN of Indiana."""
+    state = re.search(r"(\w+),? IN$", text)
+    if state and not (role_of(state[1]) or is_only_rain(state[1])):
+        return plain(text[:-2])
+    return plain(re.sub(r"(?i)\bmm ?/ ?min", "mm per min", text))
+
+
+def unit_of(*texts: str) -> str | None:
+    """Return the unit of rain that a heading states, or the parts of a title."""
+    said = list(map(_unit_words, texts))
+    return next((u for u, pattern in _UNITS if any(map(re.compile(pattern).search, said))), None)
 
 
 def is_summary(text: str) -> bool:

@@ -20,12 +20,34 @@ from .column import distinct, mapped
 from .headings import gauge_name, role_of
 from .record import Place
 from .table import Table
+from .titles import cells_of
 
-_NEGATIVE = re.compile(r"\b(s|w|o|sur|sul|sud|south|oeste|ouest|ovest|west)\b")
+_HEMISPHERES = {  # the words for the negative one, and for the positive one
+    "lon": (r"w|o|oeste|ouest|ovest|west", r"e|este|leste|est|east"),
+    "lat": (r"s|sur|sul|sud|south", r"n|norte|nord|north"),
+}
 _PARTS_OF_A_DEGREE = (
     (r"^((lat|lon)\w* )?(m|min|minutos?|minutes?)( (lat|lon)\w*)?( \d)?$|^['′’´]$", 60),
     (r"^((lat|lon)\w* )?(s|seg|sec|segundos?|seconds?)( (lat|lon)\w*)?( \d)?$|^(''|[\"″])$", 3600),
 )
+
+
+def _says_negative(label: str, axis: str) -> bool:
+    """Tell "Lat S" from "Lat N/S", and from "Lat (d m s)"."""
+    words = re.sub(r"\b[dg] m s\b", "", plain(label))
+    negative, positive = (re.search(rf"\b({each})\b", words) for each in _HEMISPHERES[axis])
+    return bool(negative and not positive)
+
+
+def _has_hemisphere(text: str) -> bool:
+    return bool(re.search(r"^[NSEWOL]|[NSEWOL]$", text.upper()))
+
+
+def _labelled_angle(text: str, label: str, axis: str) -> float:
+    """Return an angle in its own hemisphere, or else in that of its label. NaN if it is none."""
+    if (angle := read_degrees(text.rstrip("°º "))) is None:
+        return math.nan
+    return -abs(angle) if _says_negative(label, axis) and not _has_hemisphere(text) else angle
 
 
 def _is_part(table: Table, column: int) -> bool:
@@ -58,7 +80,7 @@ def _with_parts(table: Table, column: int, degrees: Array) -> Array:
     return np.where(negative | (degrees < 0), -angles, angles)
 
 
-def _angles(table: Table, column: int) -> Array:
+def _angles(table: Table, column: int, axis: str) -> Array:
     def read(text: str) -> float | None:
         if table.is_blank(text):
             return math.nan
@@ -67,9 +89,10 @@ def _angles(table: Table, column: int) -> Array:
 
     angles = table.convert(column, read, tr("a coordinate"), coded=True)
     angles = _with_parts(table, column, angles)
-    if _NEGATIVE.search(plain(table.headings[column])) and not (angles < 0).any():
-        return -angles
-    return angles
+    if not _says_negative(table.headings[column], axis):
+        return angles
+    unsaid = ~mapped(table.texts(column), _has_hemisphere, bool)
+    return angles if (angles[unsaid] < 0).any() else np.where(unsaid, -angles, angles)
 
 
 def _warn_if_unsigned(lon: str, lat: str) -> None:
@@ -97,7 +120,7 @@ def coordinates(table: Table) -> tuple[Array, Array, str]:
     else:
         columns, crs = [table.need("lon"), table.need("lat")], crs or LONLAT
         if crs == LONLAT or backend().crs_info(crs).geographic:
-            x, y = (_angles(table, column) for column in columns)
+            x, y = _angles(table, columns[0], "lon"), _angles(table, columns[1], "lat")
             if not ((x < 0) | (y < 0)).any():
                 _warn_if_unsigned(*(table.texts(column)[0] for column in columns))
         else:
@@ -178,19 +201,16 @@ def title_place(table: Table) -> tuple[str | None, Place]:
     """Return the gauge and the place that a title block gives as "label: value"."""
     found: dict[str, tuple[str, str]] = {}
     for row in table.titles:
-        cells = [cell for cell in row if cell]
-        if table.sheet.separator == " ":
-            cells = [" ".join(cells)]
+        cells = cells_of(row, table.sheet.separator)
         for cell, following in zip(cells, [*cells[1:], ""]):
             label, _, value = cell.lstrip("# ").partition(":")
             role, value = role_of(label), value.strip() or following
             if role and role[1] == 0 and value and (":" in cell or not role_of(value)):
                 found.setdefault(role[0], (label, value))
     angles = []
-    for label, value in (found.get(role, ("", "")) for role in ("lon", "lat")):
-        angle = read_degrees(value.rstrip("°º "))
-        south_or_west = _NEGATIVE.search(plain(label))
-        angles.append(math.nan if angle is None else -abs(angle) if south_or_west else angle)
+    for axis in ("lon", "lat"):
+        label, value = found.get(axis, ("", ""))
+        angles.append(_labelled_angle(value, label, axis))
     label, height = found.get("elevation", ("", ""))
     place = Place(angles[0], angles[1], _height(height) * _metres_per_unit(label))
     if place.known:
@@ -214,10 +234,10 @@ def column_places(table: Table) -> dict[str, Place]:
     if not {"lon", "lat"} <= set(rows):
         return {}
     crs = table.options.crs or LONLAT
-    x, y = (np.array([read_degrees(text) for text in rows[role]], float) for role in ("lon", "lat"))
-    for role, angles in (("lon", x), ("lat", y)):
-        if _NEGATIVE.search(plain(rows[role][0])):
-            np.negative(np.abs(angles), out=angles)
+    x, y = (
+        np.array([_labelled_angle(text, rows[axis][0], axis) for text in rows[axis]])
+        for axis in ("lon", "lat")
+    )
     check_units(table.name, x, y, crs)
     table.remark(tr("places from the rows under the names"))
     lon, lat = to_lonlat(x, y, crs)

@@ -155,9 +155,9 @@ def split(
     text, following = next(blocks, "").split("\n", skip)[-1], next(blocks, None)
     declared = re.match(r'"?sep=([^\n"])"?[^\n]*', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
-    if not separator or separator == SPACES:
+    if not separator:
         lines = text.rstrip("\n").split("\n")
-        separator = separator or (declared[1] if declared else _separator(lines))
+        separator = declared[1] if declared else _separator(lines)
     cut = None
     if separator == SPACES:
         separator, cut = _at_spaces(lines)

@@ -13,9 +13,9 @@ from ..arrays import Array
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import some
-from ..units import MM_PER_INCH
 from ..writing.rows import FORMULA_STARTS
 from . import dates
+from .amounts import TO_MM, WORLD_RECORD_MM, is_code, is_rate
 from .cells import TRACE, decimal_mark, is_missing, is_value, plain, read_number, without_footnote
 from .column import Cells, distinct, mapped, taken
 from .header import Header, data_rows, filled_cells, find_header
@@ -24,32 +24,9 @@ from .options import ReadOptions
 from .record import Account, NotThisTable
 from .sheet import Sheet
 from .splitting import SPACES
+from .titles import statements, title_unit
 
-_RAIN_CODES = frozenset(
-    {888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0}
-)
-TO_MM = {
-    "mm": 1.0,
-    "cm": 10.0,
-    "in": MM_PER_INCH,
-    "0.1mm": 0.1,
-    "0.01in": 0.254,
-    "mm/h": 1.0,
-    "in/h": MM_PER_INCH,
-}
-WORLD_RECORD_MM = 5000.0
 _DASHES = ("", "-", "--", "---", "–", "—", ".")
-
-
-def is_negative_code(value: float) -> bool:
-    """Tell -1, -99.9, -888 and their kin from a misprint."""
-    return value < 0 and bool(re.fullmatch(r"-(1|([789])\2*(\.[789]+)?|32768|32767)", f"{value:g}"))
-
-
-def is_code(value: float, unit: str) -> bool:
-    """Tell a number that stands for "not read" in a column of rain."""
-    rain_code = value in _RAIN_CODES and (TO_MM[unit] >= 1 or value > 8000)
-    return rain_code or is_negative_code(value) or (unit == "in" and value == 99.99)
 
 
 class Table:
@@ -62,11 +39,11 @@ class Table:
         self,
         sheet: Sheet,
         options: ReadOptions,
-        account: Account | None = None,
+        account: Account,
         header: Header | None = None,
     ) -> None:
         self.sheet, self.options, self.name = sheet, options, sheet.name
-        self.account = account or Account(sheet.name, sheet.form)
+        self.account = account
         if not any(map(any, sheet.columns)) and sheet.points is None:
             raise NotThisTable(tr("{name} is empty.", name=sheet.name))
         known = header is not None
@@ -368,9 +345,14 @@ class Table:
         """Return the text above the headings."""
         return " ".join(cell for row in self.titles for cell in row if cell)
 
+    @cached_property
+    def statements(self) -> list[tuple[str, str]]:
+        """Return each thing that the titles say: its label, if it has one, and its text."""
+        return statements(self.titles, self.sheet.separator)
+
     def stated_unit(self, column: int) -> str | None:
         """Return a rain column's unit: from the options, its heading, a column or the title."""
-        in_title = unit_of(self.title)
+        in_title = title_unit(self.statements)
         for listed in (
             [] if self.options.units else [*self.candidates("variable"), *self.candidates("unit")]
         ):
@@ -401,22 +383,20 @@ class Table:
 
         return read
 
-    def check_possible(self, column: int, depth_mm: Array, rows: Array | None = None) -> None:
-        """Refuse a depth past the world's record."""
-        with np.errstate(invalid="ignore"):
-            impossible = np.flatnonzero(depth_mm > WORLD_RECORD_MM)[:1]
-        for row in (impossible if rows is None else rows[impossible]).tolist():
-            raise self.bad_cell(row, column, tr("an amount of rain"), coded=True)
-
     def rain(
-        self, column: int, duration_min: Array | float | None = None, *, running: bool = False
+        self,
+        column: int,
+        duration_min: Array | float | None = None,
+        *,
+        running: bool = False,
+        unit: str = "mm",
     ) -> Array:
         """Return a column of rain in mm, with NaN where nothing was read.
 
         Intensities are turned into depths over ``duration_min``. What may be a ``running`` total
-        has no upper limit.
+        has no upper limit. ``unit`` holds where the table states none.
         """
-        key = mark, unit = self._mark(column), self.stated_unit(column) or "mm"
+        key = mark, unit = self._mark(column), self.stated_unit(column) or unit
         if key not in self._rain_readers:  # the 31 columns of a month share most of their cells
             self._rain_readers[key] = cache(self._rain_reader(mark, unit))
         values = self.convert(column, self._rain_readers[key], tr("an amount of rain"), coded=True)
@@ -425,9 +405,11 @@ class Table:
         cells = self.texts(column)
         if marked := {cell for cell in distinct(cells) if without_footnote(cell) != cell}:
             self.account.footnoted += int(mapped(cells, marked.__contains__, bool).sum())
-        if not running:
-            self.check_possible(column, values)
-        if not unit.endswith("/h"):
+        if not running and (impossible := np.nan_to_num(values) > WORLD_RECORD_MM).any():
+            raise self.bad_cell(
+                int(np.argmax(impossible)), column, tr("an amount of rain"), coded=True
+            )
+        if not is_rate(unit):
             return values
         if duration_min is None:
             raise RainRasterError(

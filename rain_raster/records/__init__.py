@@ -1,1 +1,1 @@
-"""Tables as people save them, rain series, annual maxima and their screening."""
+"""Gauges' series and annual maxima, their faults and their screening."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,15 +15,13 @@ from ..reading.harvest import Harvest
 from ..reading.options import ReadOptions
 from ..reading.record import ANNUAL, MONTHLY, SERIES, Place, Record
 from ..reading.sources import source_name
-from ..reading.stations import PLACE_ROLES, StationList, id_key, place_options
+from ..reading.stations import PLACE_ROLES, StationList, place_options
 from ..reading.table import Table
 from ..reading.tables import read_stations
-from ..units import DAY, Duration, as_list, duration_label, minutes
-from ..writing.rows import Rows
+from ..units import Duration, as_list
 from .faults.fault import Fault
 from .merging import merged
-from .plausibility import no_complete_year, warn_if_wrong_unit
-from .series import SEVERAL_DAYS, Sample, Series, YearRule, days_in
+from .series import Sample, Series, YearRule, days_in, first_of_each_year
 from .statistics import GaugeStatistics, has_statistics, read_statistics
 from .steps import series_of
 
@@ -44,6 +41,11 @@ class Gauge:
     incomplete_years: int = 0
     sources: list[str] = field(default_factory=list)
     series_faults: list[Fault] = field(default_factory=list)
+
+    def add_maxima(self, duration: Duration, sample: Sample, *, first: bool) -> None:
+        """Add years to the maxima of a duration. With ``first``, the new value of a year counts."""
+        own = [self.maxima[duration]] if duration in self.maxima else []
+        self.maxima[duration] = first_of_each_year([sample, *own] if first else [*own, sample])
 
 
 def _name_gauges(pieces: list[Record]) -> None:
@@ -65,13 +67,16 @@ def _name_gauges(pieces: list[Record]) -> None:
             piece.station = piece.stem if by_file else f"{piece.station} ({piece.stem})"
 
 
-def _from_monthly(gauge: Gauge, months: Array, depth: Array, rule: YearRule) -> None:
+def _from_monthly(
+    gauge: Gauge, duration: Duration, months: Array, depth: Array, rule: YearRule
+) -> None:
     years = rule.year_of(months)
     complete = sorted(rule.complete_years(months, np.isfinite(depth) * days_in(months)))
     peaks = np.array(
         [np.nanargmax(np.where(years == year, depth, np.nan)) for year in complete], int
     )
-    gauge.maxima[DAY] = Sample(np.array(complete, int), depth[peaks], months[peaks] % 12 + 1)
+    sample = Sample(np.array(complete, int), depth[peaks], months[peaks] % 12 + 1)
+    gauge.add_maxima(duration, sample, first=True)
     gauge.incomplete_years = len(set(years[np.isfinite(depth)].tolist()) - set(complete))
 
 
@@ -84,13 +89,13 @@ def _add(gauge: Gauge, group: list[Record], rule: YearRule, options: ReadOptions
     when, depth, places = merged(group)
     if kind == MONTHLY:
         own = replace(rule, start_month=group[0].first_month)
-        _from_monthly(gauge, when, depth, own if rule.start_month == 1 else rule)
+        _from_monthly(gauge, duration, when, depth, own if rule.start_month == 1 else rule)
     elif kind == ANNUAL and np.isfinite(depth).any():
         steps = np.concatenate([np.resize(r.step_min, len(r.readings.when)) for r in group])[places]
         sample = Sample(
             when, depth, step_min=float(steps.max()), steps=steps if np.ptp(steps) else None
         )
-        gauge.maxima[duration] = sample.take(np.isfinite(depth))
+        gauge.add_maxima(duration, sample.take(np.isfinite(depth)), first=False)
 
 
 def _assemble(harvest: Harvest, rule: YearRule) -> list[Gauge]:
@@ -186,115 +191,3 @@ def read_network(
 ) -> list[Gauge]:
     """Read gauges from files, folders, zips, layers or data frames, and say how each was read."""
     return gather(sources, stations, options or ReadOptions(), rule or YearRule())[0]
-
-
-def take_maxima(
-    gauges: list[Gauge],
-    durations: Sequence[Duration],
-    rule: YearRule,
-    *,
-    with_daily: bool = False,
-    for_atlas: bool = False,
-) -> None:
-    """Give each gauge that has a series its annual maxima, by default of the usual durations.
-
-    ``for_atlas`` adds the series' own step and the durations of several days.
-    """
-    for gauge in gauges:
-        if gauge.series is not None:
-            wanted = [*(durations or gauge.series.default_durations()), *[DAY] * with_daily]
-            if for_atlas:
-                step = [float(gauge.series.step_min)] * (5 < gauge.series.step_min < 1440)
-                wanted = list(dict.fromkeys([*step, *wanted, *SEVERAL_DAYS]))
-            samples, gauge.incomplete_years = gauge.series.annual_maxima(wanted, rule)
-            gauge.maxima.update(samples)
-    if short := [f"{g.station} ({g.incomplete_years})" for g in gauges if g.incomplete_years]:
-        count = sum(gauge.incomplete_years for gauge in gauges)
-        message = tr(
-            "Years left out as incomplete: {count}, at {gauges}.",
-            count=count,
-            gauges=some(short, 4),
-        )
-        note(message)
-    daily = [gauge.maxima.get(DAY) or gauge.maxima.get(1440.0) for gauge in gauges]
-    warn_if_wrong_unit([depth for sample in daily if sample for depth in sample.depth_mm.tolist()])
-
-
-def read_maxima(
-    sources: Any,
-    durations: Sequence[Duration] = (),
-    *,
-    stations: Any = None,
-    options: ReadOptions | None = None,
-    rule: YearRule | None = None,
-    with_daily: bool = False,
-    for_atlas: bool = False,
-) -> list[Gauge]:
-    """Read gauges and their annual maxima, refusing input that gives none.
-
-    ``with_daily`` adds the daily reading to the durations, where a gauge can give it.
-    """
-    rule = rule or YearRule()
-    gauges = read_network(sources, stations=stations, options=options, rule=rule)
-    take_maxima(gauges, durations, rule, with_daily=with_daily, for_atlas=for_atlas)
-    for gauge in gauges:
-        kept = {d: s for d, s in gauge.maxima.items() if len(s.year)}
-        if durations and gauge.series is None:
-            daily = [DAY] if with_daily or (1440 in durations and 1440 not in kept) else []
-            kept = {d: s for d, s in kept.items() if d in (*durations, *daily)}
-        gauge.maxima = dict(
-            sorted(kept.items(), key=lambda item: (minutes(item[0]), item[0] == DAY))
-        )
-    if not any(gauge.maxima for gauge in gauges):
-        name = some([source_name(source) for source in as_list(sources)], 3)
-        if any(gauge.incomplete_years for gauge in gauges):
-            message = no_complete_year(name, [g.series for g in gauges if g.series], rule)
-        else:
-            asked = ", ".join(map(duration_label, durations)) or "–"
-            message = tr(
-                "{name} has no annual maxima (durations asked for: {asked}).",
-                name=name,
-                asked=asked,
-            )
-        raise RainRasterError(message)
-    return gauges
-
-
-def maxima_rows(gauges: list[Gauge]) -> Rows:
-    """Return the annual maxima as a table, with the places and recorders' steps that are known."""
-    timed = any(duration != DAY for gauge in gauges for duration in gauge.maxima)
-    placed = any(gauge.place.known for gauge in gauges)
-    steps = (step for gauge in gauges for s in gauge.maxima.values() for step in s.each_step())
-    stepped = any(0 < step < 1440 for step in steps)
-    rows: list[Sequence[Any]] = [
-        [gauge.station, year, depth]
-        + [duration] * timed
-        + [gauge.place.lon, gauge.place.lat, gauge.place.elevation_m] * placed
-        + [step or None] * stepped
-        for gauge in gauges
-        for duration, sample in gauge.maxima.items()
-        for year, depth, step in zip(
-            sample.year.tolist(), sample.depth_mm.tolist(), sample.each_step().tolist()
-        )
-    ]
-    columns = ["station", "year", "depth_mm"] + ["duration_min"] * timed
-    return Rows(columns + ["lon", "lat", "elevation_m"] * placed + ["step_min"] * stepped, rows)
-
-
-def chosen_gauges(gauges: list[Gauge], names: Sequence[str]) -> list[Gauge]:
-    """Return the gauges with these identifiers or names, or all that have maxima."""
-    gauges = [gauge for gauge in gauges if gauge.maxima]
-    found = []
-    for name in map(str, names):
-        exact = [gauge for gauge in gauges if gauge.station == name]
-        alike = [g for g in gauges if id_key(name) in (id_key(g.station), id_key(g.place.name))]
-        if len(exact or alike) != 1:
-            raise RainRasterError(
-                tr(
-                    "'{name}' is not one of the gauges with maxima: {names}.",
-                    name=name,
-                    names=some([g.station for g in gauges]),
-                )
-            )
-        found += exact or alike
-    return found or gauges

@@ -193,7 +193,11 @@ class Series:
         return {year: edges[np.searchsorted(years, [year, year + 1])] for year in complete}
 
     def _peak(self, sums: Array, steps: int, span: Array, taken: range) -> tuple[int, float]:
-        """Return the start and depth of a year's wettest window, without the ``taken`` steps."""
+        """Return the start and depth of a year's wettest window, without the ``taken`` steps.
+
+        ``sums`` are the windows of so many ``steps``. One that crosses an edge of the year's
+        ``span`` counts only if half of its rain falls inside.
+        """
         low, high = span
         first = max(low - steps + 1, 0)
         found = sums[first:high].copy()
@@ -263,16 +267,17 @@ class Series:
             found = [
                 level._sample(duration, own, rule) for level, own in able or [(self, spans[0])]
             ]
-            samples[duration] = _first_of_each_year(found)
+            samples[duration] = first_of_each_year(found)
         del held
         read = (rule.year_of(level.monthly[0][level.monthly[1] > 0]).tolist() for level in levels)
         return samples, len(set().union(*read).difference(*spans))
 
 
-def _first_of_each_year(samples: list[Sample]) -> Sample:
+def first_of_each_year(samples: list[Sample]) -> Sample:
+    """Join samples of one duration. A year's maximum is from the first that has that year."""
     if len(samples) == 1:
         return samples[0]
-    parts = ((s.year, s.depth_mm, s.month, s.each_step()) for s in samples)
+    parts = ((s.year, s.depth_mm, np.resize(s.month, len(s.year)), s.each_step()) for s in samples)
     year, depth, month, steps = map(np.concatenate, zip(*parts))
     kept = np.unique(year, return_index=True)[1]
     longest = float(steps[kept].max(initial=samples[0].step_min))

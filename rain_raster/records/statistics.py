@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import RainRasterError
 from ..i18n import tr
+from ..reading.amounts import TO_MM
 from ..reading.places import check_count, has_coordinates, row_names, row_places
 from ..reading.record import Place
 from ..reading.table import Table
 from ..units import FIELDS
 from ..writing.names import distinct
+
+_LOG_TOLERANCE = 0.25
 
 
 @dataclass(frozen=True)
@@ -53,25 +58,69 @@ def lognormal_moments(mean_ln: Array, sd_ln: Array) -> tuple[Array, Array]:
     return mean, mean * np.sqrt(np.expm1(np.minimum(sd_ln**2, 50)))
 
 
+def _lists_calendar_years(table: Table) -> bool:
+    """Tell a column of years from the Spanish "Años", which is a record's length."""
+    column = table.find("year")
+    return column is not None and any(re.match(r"\d{4}", text) for text in table.texts(column))
+
+
 def has_statistics(table: Table) -> bool:
     """Tell whether a table has a row of statistics for each gauge."""
     found = {role[0] for role in table.roles if role}
-    return ({"mean", "sd"} <= found or {"mean_ln", "sd_ln"} <= found) and not (
-        found & {"date", "month"} or ("year" in found and "depth" in found)
+    if not ({"mean", "sd"} <= found or {"mean_ln", "sd_ln"} <= found) or found & {"date", "month"}:
+        return False
+    if "year" in found and "depth" in found:
+        return False
+    if not _lists_calendar_years(table):
+        return True
+    column = table.find("station")
+    return has_coordinates(table) if column is None else len({*table.texts(column)}) == len(table)
+
+
+def _log_shift(table: Table, values: dict[str, Array], unit: str) -> float:
+    """Return what turns ``mean_ln`` into that of depths in mm.
+
+    Beside means in another unit, the logarithms may be of either.
+    """
+    shift = math.log(TO_MM[unit])
+    if "mean" not in values:
+        return shift
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gaps = np.log(values["mean"]) - values["mean_ln"] - values["sd_ln"] ** 2 / 2
+    gaps = gaps[np.isfinite(gaps)]
+    for each in (0.0, shift):
+        if not len(gaps) or abs(np.median(gaps) - each) < _LOG_TOLERANCE:
+            return each
+    raise RainRasterError(
+        tr(
+            "{name}: the means of the logarithms do not fit the means. Give natural logarithms "
+            "of the same depths, or leave their columns out.",
+            name=table.name,
+        )
     )
+
+
+def _given_statistics(table: Table) -> dict[str, Array]:
+    """Return the columns that there are, for depths in mm. A unit stated once holds for all."""
+    year = table.find("year")
+    if table.find("years") is None and year is not None and not _lists_calendar_years(table):
+        table.roles[year] = ("years", 0)
+    columns = {role: c for role in ("years", *FIELDS) if (c := table.use(role)) is not None}
+    stated = (table.stated_unit(columns[role]) for role in FIELDS if role in columns)
+    unit = next(filter(None, stated), "mm")
+    values = {
+        role: table.rain(column, unit=unit) if role in ("mean", "sd") else table.numbers(column)
+        for role, column in columns.items()
+    }
+    if {"mean_ln", "sd_ln"} <= set(values):
+        values["mean_ln"] = values["mean_ln"] + _log_shift(table, values, unit)
+    return values
 
 
 def read_statistics(table: Table) -> list[tuple[str, Place, GaugeStatistics]]:
     """Read each row. A missing pair of columns follows from the other by the lognormal."""
     check_count(table.name, len(table))
-    if table.find("years") is None and (column := table.find("year")) is not None:
-        table.roles[column] = ("years", 0)  # Spanish "Años"
-    columns = {role: table.use(role) for role in ("years", *FIELDS)}
-    values = {
-        role: (table.rain if role in ("mean", "sd") else table.numbers)(column)
-        for role, column in columns.items()
-        if column is not None
-    }
+    values = _given_statistics(table)
     if not set(FIELDS) <= set(values):
         table.remark(tr("the missing statistics follow from the lognormal"))
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -20,6 +20,7 @@ from .series import Series, check_length
 
 _STEADY_READINGS = 24
 _MOST_STRAYS = 0.2
+_CLOCK_CHANGE_MIN = 120
 
 
 def _in_order(readings: Readings) -> Readings:
@@ -128,11 +129,33 @@ def _regular(records: list[Record], step: int, name: str) -> Series:
     return Series(start, step, depth)
 
 
+def _repeated_rows(readings: Readings, start: int) -> int:
+    """Return how many rows from ``start`` on are a copy of those just above it."""
+    when, depth = readings.when, np.nan_to_num(readings.depth_mm)
+    for first in np.flatnonzero(when[:start] == when[start]).tolist():
+        above, below = slice(first, start), slice(start, 2 * start - first)
+        if np.array_equal(when[above], when[below]) and np.array_equal(depth[above], depth[below]):
+            return start - first
+    return 0
+
+
 def _downloads(readings: Readings) -> list[Readings]:
-    """Cut a log where its time runs back, as where overlapping downloads were pasted together."""
-    back = np.flatnonzero(np.diff(readings.when) < -120) + 1
-    if len(back) > len(readings.when) / 50:  # it is in no order
+    """Cut a log where its time runs back, as where overlapping downloads were pasted together.
+
+    A short way back may be the end of summer time. There, only copied rows are left out.
+    """
+    gaps = np.diff(readings.when)
+    if (gaps < 0).sum() > (gaps > 0).sum():  # the newest row comes first
+        readings, gaps = readings.take(slice(None, None, -1)), -gaps[::-1]
+    if (gaps < -_CLOCK_CHANGE_MIN).sum() > len(gaps) / 50:  # it is in no order
         return [readings]
+    short = np.flatnonzero((gaps < 0) & (gaps >= -_CLOCK_CHANGE_MIN)) + 1
+    if 0 < len(short) <= len(gaps) / 50:
+        copied = np.zeros(len(readings.when), bool)
+        for start in short.tolist():
+            copied[start : start + _repeated_rows(readings, start)] = True
+        readings = readings.take(~copied)
+    back = np.flatnonzero(np.diff(readings.when) < -_CLOCK_CHANGE_MIN) + 1
     edges = [0, *back.tolist(), len(readings.when)]
     return [readings.take(slice(*span)) for span in zip(edges, edges[1:])]
 

@@ -38,7 +38,7 @@ def monthly_rows(
     A month's total counts only where enough of that month was read.
     """
     dated = (
-        sample.month[sample.depth_mm > 0]
+        sample.month[(sample.depth_mm > 0) & (sample.month > 0)]
         if sample is not None and len(sample.month)
         else np.zeros(0, int)
     )

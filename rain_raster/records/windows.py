@@ -25,10 +25,8 @@ def window_factor(readings: float, one_reading: float = FIXED_HOUR_FACTOR) -> fl
 
 def is_daily_gauge(maxima: Mapping[Duration, Sample]) -> bool:
     """Tell a gauge with nothing shorter than 24 hours, and no sign of a finer step."""
-    return all(
-        minutes(duration) >= 1440 and not 0 < sample.step_min < 1440 and sample.steps is None
-        for duration, sample in maxima.items()
-    )
+    steps = (step for s in maxima.values() for step in (s.step_min, *s.each_step()))
+    return all(minutes(d) >= 1440 for d in maxima) and not any(0 < step < 1440 for step in steps)
 
 
 def sliding_maxima(

@@ -6,7 +6,7 @@ import pytest
 from support import heard
 
 import rain_raster as rr
-from rain_raster.records.network import read_maxima
+from rain_raster.records.maxima import read_maxima
 from rain_raster.records.windows import sliding_maxima
 
 START, END = pandas.Timestamp("2001-01-01"), pandas.Timestamp("2003-12-31 23:59")
@@ -175,3 +175,18 @@ def test_times_with_a_dot(tmp_path):
     rows = (f"{time:%Y-%m-%d;%H.%M.%S};0,2" for time in TIPS)
     found = maxima(tmp_path, "\n".join(["Data;Ora;Pioggia (mm)", *rows]))
     assert found == right(binned("min"), 60)
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize("overlap", [12, 900], ids=["by minutes", "by weeks"])
+def test_downloads_that_overlap_count_once(tmp_path, overlap, order):
+    end = TIPS.searchsorted(binned("min").rolling(60).sum().idxmax())
+    pasted = TIPS[:end].append(TIPS[max(end - overlap, 0) :])[::order]
+    assert maxima(tmp_path, tip_log(0.2, tips=pasted)) == right(binned("min"), 60)
+
+
+def test_the_hour_that_summer_time_repeats_keeps_all_its_rain(tmp_path):
+    end = TIPS.searchsorted(binned("min").rolling(60).sum().idxmax())
+    hour = pandas.Timedelta("1h") * (np.arange(len(TIPS)) >= end - 9)
+    found = maxima(tmp_path, tip_log(0.2, tips=TIPS - hour), 1440)
+    assert found == right(binned("min", (TIPS - hour).sort_values()), 1440)

@@ -58,7 +58,6 @@ _MODULES = [
     *(rclimdex,),
 ]
 FORMATS = [each for module in _MODULES for each in module.FORMATS]
-_NOT_IN_MM = ("GHCN-Daily", "NOAA, daily", "NOAA, hourly", "KNMI", "ECA&D", "HOBO")
 
 
 def _format_of(source: Source) -> Format | None:
@@ -91,7 +90,7 @@ def known_records(source: Source) -> list[Record] | None:
     if set(source.options.columns) <= {"depth"}:
         with _as(source, known):
             return known.read(source)
-    if source.options.columns and not source.options.units and known.name in _NOT_IN_MM:
+    if not (source.options.units or known.in_mm):
         warn(
             tr(
                 "{name} is a file of {format}, which is not in mm. With columns named by hand, "

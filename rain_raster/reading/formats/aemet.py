@@ -97,7 +97,13 @@ def _is_daily(source: Source) -> bool:
 _LISTS = r"(maestro|inventario|(todas)?estaciones).*\.(csv|json)"
 FORMATS = (
     Format("AEMET", _is_daily, _daily, lists=_LISTS),
-    Format("AEMET", lambda s: s.has("indicativo", "mes", "p1", "p31"), _delivered, lists=_LISTS),
+    Format(
+        "AEMET",
+        lambda s: s.has("indicativo", "mes", "p1", "p31"),
+        _delivered,
+        lists=_LISTS,
+        in_mm=False,
+    ),
     Format(
         "AEMET",
         lambda s: s.has("indicativo", "fecha", "pmax") or s.has("indicativo", "fecha", "pmes"),

@@ -49,7 +49,13 @@ def _stations(source: Source) -> Table:
 
 
 FORMATS = (
-    Format("ECA&D", lambda s: s.has("souid", "date"), _read, lists=r"(stations|sources)\.txt"),
+    Format(
+        "ECA&D",
+        lambda s: s.has("souid", "date"),
+        _read,
+        lists=r"(stations|sources)\.txt",
+        in_mm=False,
+    ),
     Format("ECA&D", lambda s: s.has("staid", "cn", "lat", "lon", "hght"), table=_stations),
     Format("ECA&D", lambda s: s.says(r"\AEUROPEAN CLIMATE ASSESSMENT"), beside_records),
 )

@@ -80,8 +80,9 @@ FORMATS = (
         lambda s: s.starts(rf"{_ID}\d{{6}}[A-Z][A-Z0-9]{{3}}[ \d-]{{5}}"),
         _dly,
         lists=LISTS,
+        in_mm=False,
     ),
-    Format("GHCN-Daily", _is_long, _long, lists=LISTS),
+    Format("GHCN-Daily", _is_long, _long, lists=LISTS, in_mm=False),
     Format(
         "GHCN-Daily",
         lambda s: s.starts(rf"{_ID} [ \d-]{{3}}\.\d{{4}} [ \d-]{{4}}\.\d{{4}} [ \d-]{{4}}\.\d "),

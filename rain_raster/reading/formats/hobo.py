@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import tr
+from ..amounts import TO_MM
 from ..cells import key_of
 from ..counters import increments
 from ..gauges import records_of
@@ -15,7 +16,6 @@ from ..general.series import needs_tip
 from ..headings import unit_of
 from ..record import Logging, Place, Record
 from ..source import Source
-from ..table import TO_MM
 from .kit import Format, PassOn, cells_match, column, headed_at, hours, rain_column, series, stamps
 
 _RAIN = r"(events?|rain|precip|lluvia|chuva|pluie|tips?|counts?).*"
@@ -51,4 +51,4 @@ def _read(source: Source) -> list[Record]:
     return records_of(table, [readings], title and title[1].strip(), Place())
 
 
-FORMATS = (Format("HOBO", lambda s: s.says(r"\(LGR S/N"), _read),)
+FORMATS = (Format("HOBO", lambda s: s.says(r"\(LGR S/N"), _read, in_mm=False),)

@@ -16,6 +16,7 @@ from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import warn
 from .. import dates
+from ..amounts import TO_MM, WORLD_RECORD_MM, is_code
 from ..cells import TRACE, key_of, read_degrees, read_number
 from ..column import CHUNK, distinct, initials, mapped
 from ..general.times import real_days
@@ -24,7 +25,7 @@ from ..record import MONTHLY, Logging, NotRain, NotThisTable, Place, Readings, R
 from ..sheet import Sheet
 from ..source import Source
 from ..splitting import packed
-from ..table import TO_MM, WORLD_RECORD_MM, Table, is_code
+from ..table import Table
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Format:
     """A kind of file that knows itself by a signature.
 
     It has rain, which ``read`` gives, or a ``table`` of stations or of estimates. ``lists`` matches
-    the names of the agency's lists of stations that may lie beside it.
+    the names of the agency's lists of stations that may lie beside it. Unless it is always
+    ``in_mm``, the general reader would get its rain wrong.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Format:
     read: Callable[[Source], list[Record]] | None = None
     table: Callable[[Source], Table] | None = None
     lists: str = ""
+    in_mm: bool = True
 
 
 class PassOn(Exception):
@@ -148,9 +151,18 @@ def cells_match(table: Table, where: int | str | None, pattern: str) -> Array:
 
 
 def depths(
-    table: Table, index: int, unit: str, *, dry: Collection[str] = (), unread: Collection[str] = ()
+    table: Table,
+    index: int,
+    unit: str,
+    *,
+    dry: Collection[str] = (),
+    unread: Collection[str] = (),
+    flag: str = "",
 ) -> Array:
-    """Return a column in mm. ``dry`` and ``unread`` are the format's own words and codes."""
+    """Return a column in mm. ``dry`` and ``unread`` are the format's own words and codes.
+
+    ``flag`` is a letter that may follow an amount.
+    """
     if (given := table.options.units or unit) != unit:
         warn(
             tr(
@@ -162,6 +174,7 @@ def depths(
         )
 
     def read(text: str) -> float | None:
+        text = text.removesuffix(flag)
         if text.lower() in TRACE or text in dry:
             return 0.0
         if table.is_blank(text):

@@ -40,4 +40,4 @@ def _read(source: Source) -> list[Record]:
     return [replace(record, place=places.get(record.station, Place())) for record in records]
 
 
-FORMATS = (Format("KNMI", lambda s: s.has("stn", "yyyymmdd"), _read),)
+FORMATS = (Format("KNMI", lambda s: s.has("stn", "yyyymmdd"), _read, in_mm=False),)

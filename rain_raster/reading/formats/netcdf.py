@@ -20,12 +20,12 @@ from ...limits import MAX_SERIES_STEPS
 from ...messages import some
 from ...units import MM_PER_INCH
 from .. import dates
+from ..amounts import TO_MM, WORLD_RECORD_MM, is_rate
 from ..cells import plain
 from ..counters import increments, is_counter
 from ..headings import names_rain
 from ..record import SERIES, Logging, NotRain, Place, Readings, Record
 from ..source import Source
-from ..table import TO_MM, WORLD_RECORD_MM
 from .kit import Format, unsure_unit
 
 Variables = Mapping[str, Variable]
@@ -88,7 +88,7 @@ def _rain(source: Source, variables: Variables) -> str:
 def _unit(source: Source, rain: Variable) -> tuple[float, bool]:
     """Return what turns the values into mm, or into mm/h if they are a rate."""
     if given := source.options.units:
-        return TO_MM[given], given.endswith("/h")
+        return TO_MM[given], is_rate(given)
     words = plain(_text(rain, "units"))
     for length, factor in _LENGTHS.items():
         if re.fullmatch(length, words):

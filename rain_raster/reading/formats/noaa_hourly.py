@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Array
 from ...i18n import tr
 from ..cells import key_of
-from ..column import distinct, mapped
+from ..column import mapped
 from ..gauges import records_of
 from ..record import SERIES, Logging, NotRain, Place, Readings, Record
 from ..source import Source
@@ -121,14 +121,12 @@ def _local(source: Source) -> list[Record]:
     if not len(table):
         raise NotRain(tr("{name} has no rain in it. Give a rain gauge's file.", name=source.name))
     index = rain_column(table, "hourlyprecipitation")
-    suspect = {text for text in distinct(table.texts(index)) if text.endswith("s")}
     unit = source.options.units or {1: "mm", 2: "in"}.get(
         max(decimals_of(table, index)[0], default=0)
     )
     if not unit:
         raise unsure_unit(source.name)
-    table.account.flagged += int(cells_match(table, index, ".*s$").sum())
-    depth = depths(table, index, unit, unread=suspect)
+    depth = flagged(table, depths(table, index, unit, flag="s"), cells_match(table, index, ".*s$"))
     times = (stamps(table, "date") + 30) // 60 * 60  # they are made some minutes before the hour
     return records_of(
         table, [series(table, times, depth, Logging(60, False, ends=True))], None, Place()
@@ -136,7 +134,12 @@ def _local(source: Source) -> list[Record]:
 
 
 FORMATS = (
-    Format("NOAA, hourly", lambda s: is_export(s, "HPCP|QPCP"), _wet_steps),
-    Format("NOAA, COOP-HPD", lambda s: s.has("hr00val", "hr23val"), _row_a_day),
-    Format("NOAA, LCD", lambda s: s.has("station", "reporttype", "hourlyprecipitation"), _local),
+    Format("NOAA, hourly", lambda s: is_export(s, "HPCP|QPCP"), _wet_steps, in_mm=False),
+    Format("NOAA, COOP-HPD", lambda s: s.has("hr00val", "hr23val"), _row_a_day, in_mm=False),
+    Format(
+        "NOAA, LCD",
+        lambda s: s.has("station", "reporttype", "hourlyprecipitation"),
+        _local,
+        in_mm=False,
+    ),
 )

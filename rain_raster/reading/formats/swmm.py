@@ -38,4 +38,4 @@ def _read(source: Source) -> list[Record]:
     return records_of(assign(table, station="station"), [readings], None, Place())
 
 
-FORMATS = (Format("SWMM", _is_ours, _read),)
+FORMATS = (Format("SWMM", _is_ours, _read, in_mm=False),)

@@ -13,7 +13,16 @@ from ...messages import some, warn
 from ...units import DAY, Duration, minutes, read_duration
 from ..cells import is_missing, is_value, plain, read_number
 from ..column import Packed, distinct, mapped
-from ..headings import duration_of, gauge_name, is_only_rain, names_rain, role_of, unit_of
+from ..headings import (
+    duration_of,
+    gauge_name,
+    is_only_rain,
+    names_rain,
+    role_name,
+    role_of,
+    unit_of,
+    without_duration,
+)
 from ..table import Table
 from .variable import not_rain
 
@@ -78,7 +87,7 @@ def keep_rain_rows(table: Table) -> None:
     column = table.find("variable")
     if column is None or not (kinds := distinct(table.texts(column)) - {""}):
         return
-    roles = {kind: (role_of(kind) or ("",))[0] for kind in kinds}
+    roles = {kind: role_name(kind) for kind in kinds}
     rain = [kind for kind in kinds if roles[kind] == "depth" and is_only_rain(kind)]
     rain = rain or [kind for kind in kinds if roles[kind] == "depth" and "depth" not in plain(kind)]
     if len(kinds) == 1 and "weather" not in roles.values():
@@ -233,13 +242,32 @@ def _gauge_columns(table: Table, free: list[int]) -> dict[str | None, int]:
     return dict(zip(names, free))
 
 
-def row_durations(table: Table, column: int) -> Array:
-    """Return a column of durations in minutes, with 0 for the daily reading."""
-    hours = re.search(r"\b(h|hr|hs|hours|horas|ore|heures|stunden)$", plain(table.headings[column]))
+def _unit_of_time(table: Table, column: int) -> str:
+    """Return the unit that ends the heading of a column of durations, or ""."""
+    unit = plain(table.headings[column]).rpartition(" ")[2]
+    if re.fullmatch(r"s|se[cgk]\w*", unit):
+        raise RainRasterError(
+            tr(
+                "{name}: the durations in '{column}' are in seconds. Give them in minutes.",
+                name=table.name,
+                column=table.label(column),
+            )
+        )
+    return unit if " " in plain(table.headings[column]) and read_duration(f"1 {unit}") else ""
+
+
+def row_durations(table: Table, column: int, *, of_gauge: bool = False) -> Array:
+    """Return a column of durations in minutes, with 0 for the daily reading.
+
+    In the record ``of_gauge``, "1 day" is that reading, as it is in a heading.
+    """
+    unit = _unit_of_time(table, column)
 
     def read(text: str) -> float | None:
-        duration = read_duration(text + " h" * bool(hours and text[-1:].isdigit())) if text else DAY
-        return 0.0 if isinstance(duration, str) else duration or None
+        text = f"{text} {unit}" if text[-1:].isdigit() else text
+        duration = read_duration(text) if text else DAY
+        daily = duration == DAY or (of_gauge and duration_of(text) == DAY)
+        return 0.0 if daily else (minutes(duration) if duration else None)
 
     values = table.convert(column, read, tr("a duration"))
     unitless = (
@@ -282,9 +310,9 @@ def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duratio
     if worded := _worded_durations(table):
         return worded
     found = {c: d for c in free if (d := duration_of(table.headings[c])) is not None}
-    for column in found:
-        if re.search(r"\b1 (d|day|dia|jour|giorno|gg|tag)\b", plain(table.headings[column])):
-            found[column] = DAY
+    rest = {gauge_name(without_duration(table.headings[column])) for column in found}
+    if sum(not (is_only_rain(text) or role_of(text)) for text in rest) > 1:
+        return {}  # they name different gauges
     if len(found) == 1 and minutes(next(iter(found.values()))) == 1440:
         return {}  # agencies call the daily reading "24 hours"
     if found:

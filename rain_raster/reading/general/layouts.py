@@ -11,21 +11,14 @@ from ...arrays import Array
 from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import warn
-from ...units import DAY, minutes
 from .. import dates
 from ..cells import plain
 from ..gauges import records_of
 from ..headings import day_of, month_of
 from ..record import ANNUAL, MONTHLY, SERIES, Readings, Record, holds_estimates
 from ..table import Table
-from .columns import (
-    duration_columns,
-    keep_rain_rows,
-    name_unused,
-    prefer_maxima,
-    rain_columns,
-    row_durations,
-)
+from .columns import keep_rain_rows, name_unused
+from .maxima import maxima_by_column, maxima_in
 from .series import read_series
 from .times import (
     date_column_of,
@@ -38,7 +31,7 @@ from .times import (
     years_and_months,
     years_of,
 )
-from .variable import check_not_yearly_totals, check_what_it_says, like_rain
+from .variable import check_what_it_says, like_rain
 
 
 def _numbered(table: Table, read: Callable[[str], int | None]) -> dict[int, int]:
@@ -104,76 +97,34 @@ def _month_columns(table: Table, months: dict[int, int]) -> list[Readings]:
             raise unclear_years(table)
         table.first_month = int(month[0])
         year = year - (month >= month[0])
-    depth = np.column_stack([table.rain(column) for column in months.values()])
-    row = np.repeat(np.arange(len(table)), len(months))
     if table.find("day") is not None:
         table.remark(tr("a row a day, a column a month"))
+        depth = np.column_stack([table.rain(column) for column in months.values()])
+        row = np.repeat(np.arange(len(table)), len(months))
         times = dates.from_parts(year, month, days_of(table)[:, None])
         return [real_days(table, times.ravel(), depth.ravel(), row)]
     table.remark(tr("year by month"))
-    _check_not_totals(table, depth)
-    return [Readings(MONTHLY, ((year - 1970) * 12 + month - 1).ravel(), depth.ravel(), row)]
+    found = maxima_in(table, MONTHLY, (year - 1970) * 12 + month - 1, [*months.values()])
+    _check_not_totals(table, np.column_stack([table.rain(c, 60.0) for c in months.values()]))
+    return found
 
 
 def _year_columns(table: Table, years: dict[int, int]) -> list[Readings]:
     table.remark(tr("a row a gauge, a column a year"))
-    depth = np.column_stack([table.rain(column) for column in years.values()])
-    row = np.repeat(np.arange(len(table)), len(years))
-    return [Readings(ANNUAL, np.tile(list(years), len(table)), depth.ravel(), row)]
+    when = np.tile(list(years), (len(table), 1))
+    return maxima_in(table, ANNUAL, when, [*years.values()])
 
 
 def _monthly(table: Table, months: Array) -> list[Readings]:
     table.remark(tr("one value a month"))
-    prefer_maxima(table)
-    found = [
-        Readings(MONTHLY, months, table.rain(column), np.arange(len(table)), station)
-        for station, column in rain_columns(table).items()
-    ]
+    found = maxima_by_column(table, MONTHLY, months)
     _check_not_totals(table, found[0].depth_mm)
     return found
 
 
-def _check_depths_grow(table: Table, found: list[Readings]) -> None:
-    """Refuse unlabelled intensities."""
-    means = {
-        minutes(r.duration): np.nanmean(r.depth_mm) for r in found if np.isfinite(r.depth_mm).any()
-    }
-    if len(means) > 1 and means[max(means)] < 0.8 * means[min(means)]:
-        raise RainRasterError(
-            tr(
-                "{name}: the values fall as the duration grows, so they look like intensities. "
-                "If they are, give --units mm/h.",
-                name=table.name,
-            )
-        )
-
-
 def _annual(table: Table, years: Array) -> list[Readings]:
     table.remark(tr("annual maxima"))
-    rows = np.arange(len(table))
-    if (column := table.use("duration")) is not None:
-        durations, found = row_durations(table, column), []
-        for station, source in rain_columns(table).items():
-            depth = table.rain(source, np.where(durations > 0, durations, 1440))
-            for duration in np.unique(durations).tolist():
-                here = durations == duration
-                found.append(
-                    Readings(ANNUAL, years[here], depth[here], rows[here], station, duration or DAY)
-                )
-    elif "depth" not in table.options.columns and (columns := duration_columns(table)):
-        table.remark(tr("a column a duration"))
-        found = [
-            Readings(ANNUAL, years, table.rain(column, minutes(duration)), rows, None, duration)
-            for column, duration in columns.items()
-        ]
-    else:
-        prefer_maxima(table)
-        found = []
-        for station, column in rain_columns(table).items():
-            found.append(Readings(ANNUAL, years, table.rain(column), rows, station))
-            check_not_yearly_totals(table, column, found[-1].depth_mm)
-    _check_depths_grow(table, found)
-    return found
+    return maxima_by_column(table, ANNUAL, years)
 
 
 def _by_date(table: Table, column: int) -> list[Readings] | None:

@@ -12,11 +12,12 @@ from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import warn
 from .. import dates
+from ..amounts import TO_MM, WORLD_RECORD_MM, is_rate
 from ..cells import plain
 from ..counters import increments, is_counter
 from ..gauges import records_of
 from ..record import Logging, Record
-from ..table import TO_MM, WORLD_RECORD_MM, Table
+from ..table import Table
 from .columns import rain_columns, reclaim_gauges
 from .times import real_days, row_times
 from .variable import check_not_negative, like_rain, set_aside_windows
@@ -136,6 +137,6 @@ def read_series(table: Table, date_column: int | None) -> list[Record]:
     found = []
     for station, column in rain_columns(table).items():
         readings = real_days(table, times, _depths(table, column, times), rows)
-        rate = (table.stated_unit(column) or "").endswith("/h")
+        rate = is_rate(table.stated_unit(column))
         found.append(replace(readings, station=station, logging=Logging(rate=rate)))
     return like_rain(table, [_uncounted(table, record) for record in records_of(table, found)])

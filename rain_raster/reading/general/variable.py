@@ -11,17 +11,18 @@ from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import some, warn
 from ...units import duration_label, minutes
+from ..amounts import is_negative_code
 from ..cells import is_missing, plain, read_number
-from ..headings import duration_of, names_rain, role_of, unit_of
+from ..headings import duration_of, names_rain, role_name, unit_of
 from ..record import NotRain, Record
-from ..table import Table, is_negative_code
+from ..table import Table
+from ..titles import SAYS_WHAT
 
 _OTHER = re.compile(
     r"\b(caudal(es)?|vaz(ao|oes)|discharges?|streamflow|debits?|portat[ae]|abfluss|durchfluss"
     r"|m 3 (s|seg)|temperatur\w*|evapo\w+|humedad|umidade|humidity|presion|pressao|pressure"
     r"|altura hidrometrica|nivel(es)? (medio|diario|del rio|de agua)\w*|water level)\b"
 )
-_SAYS_WHAT = re.compile(r"\b(variable|variavel|paramet\w+|element\w*|datos de|unidad\w*|units?)\b")
 _FEWEST_DAYS = 200
 
 
@@ -36,34 +37,21 @@ def not_rain(name: str, what: str) -> NotRain:
     )
 
 
-def _statements(table: Table) -> list[tuple[str, bool]]:
-    """Return what the titles say, each with whether it is labelled as the variable or unit."""
-    found = []
-    for row in table.titles:
-        cells = [cell for cell in row if cell]
-        cells = [" ".join(cells)] if table.sheet.separator in (" ", "fixed") else cells
-        for before, cell in zip(["", *cells], cells):
-            label, colon, value = cell.partition(":")
-            if not colon and (before.endswith(":") or _SAYS_WHAT.fullmatch(plain(before))):
-                label, colon, value = before, ":", cell
-            if not colon:
-                found.append((cell, False))
-            elif value and _SAYS_WHAT.search(plain(label)):
-                found.append((value.strip(), True))
-    return found
-
-
 def check_what_it_says(table: Table) -> None:
     """Refuse a table whose titles, name or column of units speak of another variable alone."""
     if "depth" in table.options.columns or any(map(names_rain, table.headings)):
         return
-    said = _statements(table)
+    said = [
+        (text, bool(label))
+        for label, text in table.statements
+        if text and (not label or SAYS_WHAT.search(plain(label)))
+    ]
     for column in table.candidates("unit"):
         said += [(text, True) for text in set(table.texts(column)[:50])]
     if any(labelled and names_rain(text) for text, labelled in said):
         return
     for text, labelled in said:
-        if labelled and (_OTHER.search(plain(text)) or (role_of(text) or ("",))[0] == "weather"):
+        if labelled and (_OTHER.search(plain(text)) or role_name(text) == "weather"):
             raise not_rain(table.name, text)
     texts = [*(text for text, _ in said), table.sheet.stem]
     if not any(map(names_rain, texts)):

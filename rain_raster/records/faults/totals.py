@@ -32,7 +32,7 @@ def monthly_totals(series: Series, sample: Sample, neighbours: Sequence[Series])
         # A hydrological year starts in the calendar year before its name.
         within = np.isin(months, (year - 1970 - np.arange(2)) * 12 + month - 1)
         (at,) = np.nonzero(within & (totals >= depth - 1e-6) & (0.95 * totals <= depth))
-        if depth < 1.5 * usual or not len(at):
+        if depth < 1.5 * usual or not month or not len(at):
             continue
         since_1970 = int(months[at[-1]])
         read = [

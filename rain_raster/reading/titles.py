@@ -1,0 +1,75 @@
+"""What the rows above a table's headings say of its rain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ..units import DAY, Duration, minutes
+from .cells import plain
+from .headings import DURATION, duration_of, names_rain, role_name, unit_of
+from .splitting import FIXED, SPACES
+
+SAYS_WHAT = re.compile(r"\b(variable|variavel|paramet\w+|element\w*|datos de|unidad\w*|units?)\b")
+_OF_THE_GAUGE = re.compile(
+    r"\b(instrument\w*|sensor|diamet\w+|orifice|funnel|embudo|boca|rim|resolu\w+|precis\w+"
+    r"|accuracy|apreciacion|bucket|cangilon|threshold|umbral|limiar)\b"
+)
+_MEASURE = re.compile(
+    r"(?<![\w.,/])(?!0[.,]0?1\b|1/10)\d+([.,]\d+)?[ -]*(mm|cm|inch(es)?|in|pulg(adas)?)\b",
+    re.IGNORECASE,
+)
+"""A size, such as a gauge's 8 inches. Not a unit such as 0.1 mm."""
+
+
+def cells_of(row: Sequence[str], separator: str) -> list[str]:
+    """Return a title row's cells. Where spaces part the columns, its words are one cell."""
+    cells = [cell for cell in row if cell]
+    return [" ".join(cells)] if separator in (SPACES, FIXED) else cells
+
+
+def statements(titles: Sequence[Sequence[str]], separator: str) -> list[tuple[str, str]]:
+    """Return each label and its text, in one cell or two. A text alone has the label ""."""
+    found = []
+    for row in titles:
+        cells = cells_of(row, separator)
+        for before, cell in zip(["", *cells], cells):
+            label, colon, text = cell.partition(":")
+            if colon:
+                found.append((label, text.strip()))
+            elif before.endswith(":") or SAYS_WHAT.fullmatch(plain(before)):
+                found.append((before.rstrip(":"), cell))
+            else:
+                found.append(("", cell))
+    return found
+
+
+def title_unit(said: list[tuple[str, str]]) -> str | None:
+    """Return the unit of the rain, and not one of the gauge, its site or the other weather."""
+    clauses = []
+    for label, text in said:
+        if role_name(label) in ("station", "name", "elevation", "lon", "lat"):
+            clauses += re.findall(r"\(([^)]*)\)", text) if names_rain(text) else []
+            continue
+        for clause in re.split(r";|[,.] (?=\w+ )", text):
+            whole = f"{label} {clause}"
+            other = role_name(whole) == "weather" and not names_rain(whole)
+            if not other and not _OF_THE_GAUGE.search(plain(whole)):
+                clauses += [label, _MEASURE.sub("", clause)]
+    return unit_of(*clauses)
+
+
+def title_duration(said: list[tuple[str, str]]) -> Duration:
+    """Return the one duration whose maxima the titles announce, or else the daily reading."""
+    found = set()
+    for label, text in said:
+        words = plain(f"{label} {text}")
+        if re.search(r"\b(daily|diari\w+|journali\w+|giornalier\w+|tages\w*)\b", words):
+            return DAY
+        of_maxima = re.search(r"\bp*max|massim", words) and not re.search("[°º]", text)
+        if of_maxima or role_name(label) == "duration":
+            whole = f"{label} {text}".lower().replace("'", " ")
+            unclocked = re.sub(r"\b(las?|at|[aà]s|à|um|alle) \d+", "", whole)
+            found |= {duration_of(match[0]) for match in DURATION.finditer(unclocked)}
+    duration = (found.pop() if len(found) == 1 else None) or DAY
+    return DAY if minutes(duration) == 1440 else duration
