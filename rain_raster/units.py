@@ -44,25 +44,29 @@ _MINUTES = {
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+def thousands_doubt(label: str, text: str) -> str | None:
+    """Return the doubt about a form like 2.000, which half the world reads as two thousand."""
+    if not _THOUSANDS.fullmatch(text.strip()):
+        return None
+    return tr(
+        "{label}: '{text}' could be thousands or a fraction. Write {whole} or {fraction}.",
+        label=label,
+        text=text.strip(),
+        whole=re.sub("[.,]", "", text.strip()),
+        fraction=spell_number(float(text.replace(",", "."))),
+    )
+
+
 def parse_number(label: str, text: str, *, may_be_large: bool = True) -> float:
     """Return a typed number, with a decimal point or comma.
 
-    Where it ``may_be_large``, a form like 2.000 is refused: half the world reads two thousand.
+    Where it ``may_be_large``, a `thousands_doubt` is refused.
 
     >>> parse_number("T", "2,33"), parse_number("C", "1.000", may_be_large=False)
     (2.33, 1.0)
     """
-    text = text.strip()
-    if may_be_large and _THOUSANDS.fullmatch(text):
-        raise RainRasterError(
-            tr(
-                "{label}: '{text}' could be thousands or a fraction. Write {whole} or {fraction}.",
-                label=label,
-                text=text,
-                whole=re.sub("[.,]", "", text),
-                fraction=spell_number(float(text.replace(",", "."))),
-            )
-        )
+    if may_be_large and (doubt := thousands_doubt(label, text)):
+        raise RainRasterError(doubt)
     try:
         return float(text.replace(",", "."))
     except ValueError:

@@ -29,6 +29,7 @@ from rain_raster.basin.layer import LENGTH, PATH
 from rain_raster.errors import RainRasterError
 from rain_raster.gis.shapes import as_layer
 from rain_raster.i18n import tr
+from rain_raster.units import parse_number
 
 from ..events import EVENTS
 from ..folders import OURS
@@ -38,7 +39,6 @@ from .draw_tool import DrawTool
 from .drawn_basins import DrawnBasins, plain_fields
 from .pick_tool import PickTool
 from .state import State
-from .typed import read_number
 from .widgets import button, choices, row
 
 _LIKE_A_DEM = re.compile(r"(?i)dem|mde|mdt|dtm|dsm|srtm|elev|alos|lidar|relie")
@@ -185,7 +185,8 @@ class BasinSource(QWidget):
             return
         self._state.use_basin()
         try:
-            reach = read_number(self.snap.text()) if self.snap.text().strip() else None
+            typed = self.snap.text().strip()
+            reach = parse_number(tr("Snap (m)"), typed) if typed else None
         except RainRasterError as error:
             self._state.runner.said.emit(str(error))
         else:

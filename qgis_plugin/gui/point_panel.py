@@ -9,8 +9,11 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QTabWidget, Q
 from qgis.utils import iface
 
 from rain_raster.api.site import Site, answer_of
+from rain_raster.atlas.site import Answer
+from rain_raster.cautions import Caution
 from rain_raster.errors import RainRasterError
 from rain_raster.i18n import tr
+from rain_raster.idf.curve import period_cautions
 from rain_raster.units import duration_label
 from rain_raster.writing.rows import Rows
 
@@ -24,8 +27,13 @@ from .typed import read_place
 from .widgets import PERIODS_YR, Grid, Message, bullets, button, choices, row
 
 _ON_A_GAUGE_PIXELS = 5
-_OF_RARE_RAIN = ("extrapolation", "short_record")
-"""Cautions that are the same at every click, and so come after the place's own."""
+
+
+def _of_rare_rain(answer: Answer) -> list[Caution]:
+    """Return the cautions that are the same at every click, and so come after the place's own."""
+    calibrated = answer.point.rain.calibrated_periods(answer.main_duration)
+    beyond = [each for period in answer.periods for each in period_cautions(period, *calibrated)]
+    return [each for each in answer.cautions if each.kind == "short_record" or each in beyond]
 
 
 class PointPanel(QWidget):
@@ -126,7 +134,7 @@ class PointPanel(QWidget):
                 self.site = atlas.site(*place, return_period_yr=periods, **self._state.model())
                 answer = answer_of(self.site)
                 method = answer.point.rain.method(answer.main_duration, answer.point.cells)
-                rare = [each for each in self.site.cautions if each.kind in _OF_RARE_RAIN]
+                rare = _of_rare_rain(answer)
                 lines += bullets(each for each in self.site.cautions if each not in rare)
                 lines += [tr("Of the longest return periods:")] * bool(rare) + bullets(rare)
                 lines += [f"{duration_label(answer.main_duration)}: {method}"]

@@ -68,7 +68,13 @@ class VariogramDialog(QDialog):
 
     def _lay_out(self) -> None:
         form, top = QFormLayout(), QHBoxLayout()
-        labels = (tr("Field"), tr("Variogram fit"), tr("Model"), tr("Trend"), *self._labels.values())
+        labels = (
+            tr("Field"),
+            tr("Variogram fit"),
+            tr("Model"),
+            tr("Trend"),
+            *self._labels.values(),
+        )
         for label, box in zip(
             labels, (self.field, self.fit, self.model, self.trend, *self.numbers.values())
         ):

@@ -138,6 +138,8 @@ class Reader:
                 raise RainRasterError(
                     tr("{label}: give a layer or a file, not both.", label=option.label)
                 )
+            if len(files) > 1 and not option.many:
+                raise RainRasterError(tr("{label}: give one file.", label=option.label))
             if files:
                 return files if option.many else files[0]
             if (

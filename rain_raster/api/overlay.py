@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ..arrays import Array
 from ..atlas.algebra import rain_products
 from ..atlas.assessment import Assessment
+from ..atlas.cells import Cells
 from ..atlas.folder import protect
 from ..atlas.footprints import WHOLLY, lay_on
 from ..atlas.overlays import (
+    Event,
     Underlay,
     event_of,
     exceedance_of,
     raster_underlay,
+    stated_by,
     statistics_of,
 )
-from ..atlas.risk import Classes
-from ..cautions import Caution, announce, joined, one_of_each_kind
+from ..atlas.risk import RISK_YR, Classes
+from ..atlas.store import Store
+from ..cautions import Caution, announce, joined, one_of_each_kind, worst_first
 from ..errors import ExtrapolationWarning, RainRasterError
 from ..files import PathLike
 from ..gis.backend import Layer
@@ -32,8 +37,8 @@ from ..gis.shapes import located_layer
 from ..i18n import tr
 from ..messages import advance, note, some, stage, warn
 from ..reading.attributes import feature_names, numbers_of
+from ..reading.named_units import INTENSITY
 from ..units import (
-    MM_PER_INCH,
     Duration,
     check_choice,
     check_range,
@@ -44,8 +49,6 @@ from ..writing.overwriting import keeping_inputs
 from ..writing.rows import Rows
 from ..writing.staging import staged_file
 from .atlas import Atlas, store_of
-
-_TO_MM_H = {"in h": MM_PER_INCH, "in hr": MM_PER_INCH, "mm min": 60.0}
 
 
 @keeping_inputs()
@@ -102,25 +105,14 @@ def overlay(
         note(tr("The rr_ fields are of: {title}.", title=source.title))
         if source.labels:
             note("; ".join(f"c{n}: {label}" for n, label in enumerate(source.labels, 1)))
-    designs = (
-        None
-        if design_intensity_mm_h is None
-        else numbers_of(features, design_intensity_mm_h, _TO_MM_H)
-    )
-    if designs is not None:
+    designs = None
+    if design_intensity_mm_h is not None:
         rain.check(length)
-        for name, design in zip(feature_names(features), designs):
-            check_range(
-                tr("The design intensity of {name}", name=name),
-                1 if math.isnan(design) else design,
-                0.01,
-                5000,
-            )
+        designs = _designs(features, design_intensity_mm_h)
     with stage(0.0, 0.5, tr("Laying the features on the atlas")):
         places = lay_on(store, features)
-    event = event_of(source, length if timed else None, return_period_yr)
-    title = source.title if source else tr("Return period of the design intensity")
-    filed = f"{title}. {rain.method(event[0]) + '. ' if event else ''}{store.citation()}"
+    asked = Event(rain, length, return_period_yr or RISK_YR) if timed else None
+    events, stated, filed = _grounds(store, source, asked)
     records, said = [], list[Caution]()
     for index, (feature, cells) in enumerate(places):
         advance(0.5 + 0.5 * index / len(places))
@@ -128,13 +120,43 @@ def overlay(
         fields.update({} if designs is None else exceedance_of(rain, cells, length, designs[index]))
         fields.update({} if rain.change_factor == 1 else {"rr_change": rain.change_factor})
         cautions: tuple[Caution, ...] = ()
-        if event and len(feature.row):
-            fields["rr_local"] = round(feature.mean(rain.local_share(cells, event[0])), 2)
-            cautions = Assessment(store, rain, cells, feature.share).whole(*event)
+        if len(feature.row):
+            cautions = worst_first([*stated, *_cautions(store, events, cells, feature.share)])
+            for event in events[:1]:
+                share = event.rain.local_share(cells, event.duration)
+                fields["rr_local"] = round(feature.mean(share), 2)
         records.append({**fields, "rr_caution": joined(cautions), "rr_source": filed})
         said += cautions
     announce(one_of_each_kind(said))
     return _joined(features, Rows.of(records).ending_with("rr_caution", "rr_source"), out)
+
+
+def _designs(features: Layer, given: float | str) -> list[float]:
+    designs = numbers_of(features, given, INTENSITY)
+    for name, design in zip(feature_names(features), designs):
+        if not math.isnan(design):
+            check_range(tr("The design intensity of {name}", name=name), design, 0.01, 5000)
+    return designs
+
+
+def _grounds(
+    store: Store, source: Underlay | None, asked: Event | None
+) -> tuple[list[Event], list[Caution], str]:
+    """Return the atlas's rains behind the fields, another raster's cautions, and ``rr_source``."""
+    tags = source.tags if source else {}
+    own = event_of(store, tags)
+    whence, stated = ([], []) if own else stated_by(store, tags)
+    events = [event for event in (own, asked) if event]
+    whence += [f"{event.rain.method(event.duration)}." for event in events]
+    whence += [store.citation()] * bool(events)
+    title = source.title if source else tr("Return period of the design intensity")
+    return events, stated, " ".join([f"{title}.", *dict.fromkeys(whence)])
+
+
+def _cautions(store: Store, events: list[Event], cells: Cells, shares: Array) -> Iterator[Caution]:
+    for event in events:
+        assessment = Assessment(store, event.rain, cells, shares)
+        yield from assessment.whole(event.duration, event.period, event.pmp)
 
 
 def _in_full(value: Any) -> Any:

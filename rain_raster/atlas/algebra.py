@@ -55,6 +55,7 @@ def provenance(store: Store, rain: DesignRain, duration: Duration) -> dict[str, 
         "method": rain.method(duration),
         "change_factor": f"{rain.change_factor:g}",
         "series": "partial-duration" if rain.partial else "annual-maximum",
+        "growth": rain.growth,
     }
 
 

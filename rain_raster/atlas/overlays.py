@@ -12,6 +12,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import SEPARATOR, WARNING, Caution
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..frequency.growth import annual_period
@@ -28,7 +29,7 @@ from .footprints import Footprint
 from .rain import DesignRain
 from .risk import RISK_YR, Classes, chance_within, return_period_of, spell_period
 from .risk_maps import raster_values
-from .store import Store
+from .store import Store, cite
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,43 @@ class Underlay:
     tags: Mapping[str, str] = field(default_factory=dict)
 
 
-def event_of(
-    source: Underlay | None, duration: Duration | None, period: float | None
-) -> tuple[Duration, float | None, list[str]] | None:
-    """Return the duration, period and PMP methods whose cautions apply, if they are known."""
-    tags = source.tags if source else {}
-    if own := read_duration(tags.get("duration_min", "")):
-        if "pmp_method" in tags:
-            return own, None, [tags["pmp_method"]]
-        return own, float(tags.get("return_period_yr", RISK_YR)), []
-    return None if duration is None else (duration, period or RISK_YR, [])
+@dataclass(frozen=True)
+class Event:
+    """A rain of the atlas whose method and cautions apply to an overlay."""
+
+    rain: DesignRain
+    duration: Duration
+    period: float | None
+    pmp: tuple[str, ...] = ()
+
+
+def _is_from(store: Store, tags: Mapping[str, str]) -> bool:
+    """Tell a raster of this atlas. One of format 1 has no id, and is known by its name."""
+    key = "atlas_id" if store.manifest.id else "atlas"
+    return tags.get(key) == store.provenance()[key]
+
+
+def event_of(store: Store, tags: Mapping[str, str]) -> Event | None:
+    """Return the rain that a raster was made of, if it is this atlas's."""
+    duration = read_duration(tags.get("duration_min", ""))
+    if not (duration and _is_from(store, tags)):
+        return None
+    partial = tags.get("series") == "partial-duration"
+    rain = store.rain(tags.get("growth"), float(tags.get("change_factor", 1)), partial)
+    if "pmp_method" in tags:
+        return Event(rain, duration, None, (tags["pmp_method"],))
+    return Event(rain, duration, float(tags.get("return_period_yr", RISK_YR)))
+
+
+def stated_by(store: Store, tags: Mapping[str, str]) -> tuple[list[str], list[Caution]]:
+    """Return the sentences of its source, and the cautions, that any other raster states."""
+    whence = [f"{tags['method']}."] if "method" in tags else []
+    if _is_from(store, tags):
+        whence.append(store.citation())
+    elif {"atlas", "date", "version"} <= set(tags):
+        whence.append(cite(tags, tags.get("atlas_id", "")))
+    texts = filter(None, tags.get("cautions", "").split(SEPARATOR))
+    return whence, [Caution("raster", WARNING, text) for text in texts]
 
 
 def _limits(tags: dict[str, str]) -> tuple[float, float] | None:

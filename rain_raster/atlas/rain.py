@@ -60,7 +60,7 @@ class DesignRain:
     """An atlas's rain model, with what a user may ask of any.
 
     Return periods are of the annual maxima or, if ``partial``, mean intervals between storms.
-    ``change_factor`` multiplies every depth.
+    ``change_factor`` multiplies every depth, and ``growth`` is one of `GROWTHS`.
     """
 
     daily: DailyRain
@@ -68,6 +68,7 @@ class DesignRain:
     change_factor: float = 1.0
     partial: bool = False
     floor: PmpFloor | None = None
+    growth: str = "auto"
 
     def model_of(self, duration: Duration) -> RainModel:
         """Return the model that gives a duration."""

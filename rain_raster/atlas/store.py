@@ -49,6 +49,16 @@ _CLICK_BLOCK, _MOST_BLOCKS = 256, 100
 _REGISTERED = ("station", "name", "verdict", "x", "y", "years", "mean_ln", "sd_ln")
 
 
+def cite(facts: Mapping[str, str], built: str) -> str:
+    """Return the sentence that names an atlas, from its `Store.provenance`."""
+    return tr(
+        "Atlas: {atlas}. Computed on {date} by Rain Raster {version}.",
+        atlas=facts["atlas"] + f" ({built})" * bool(built),
+        date=facts["date"],
+        version=facts["version"],
+    )
+
+
 class Store:
     """An atlas on disk. No file stays open between calls, since Windows would lock it."""
 
@@ -83,10 +93,13 @@ class Store:
     ) -> DesignRain:
         """Return the design rain, under the atlas's own growth curve or another."""
         check_range(tr("The change factor"), change_factor, 0.2, 5)
-        rain = self._model(growth or self.manifest.settings.growth)
+        growth = growth or self.manifest.settings.growth
+        rain = self._model(growth)
         factors = self.manifest.review.record_factors if self.manifest.review else []
         floor = PmpFloor(self._model("auto"), factors) if self.pmp.held else None
-        return replace(rain, change_factor=change_factor, partial=partial, floor=floor)
+        return replace(
+            rain, change_factor=change_factor, partial=partial, floor=floor, growth=growth
+        )
 
     def _model(self, growth: str) -> DesignRain:
         if growth not in self._rains:
@@ -111,14 +124,8 @@ class Store:
 
     def citation(self) -> str:
         """Return that as a sentence."""
-        facts = self.provenance()
-        built = f" ({self.manifest.id}, {self.manifest.built})" if self.manifest.id else ""
-        return tr(
-            "Atlas: {atlas}. Computed on {date} by Rain Raster {version}.",
-            atlas=facts["atlas"] + built,
-            date=facts["date"],
-            version=facts["version"],
-        )
+        built = self.manifest.id and f"{self.manifest.id}, {self.manifest.built}"
+        return cite(self.provenance(), built)
 
     def _arrays(self, name: str) -> dict[str, Array]:
         return read_arrays(self.folder / name, self.manifest.id)

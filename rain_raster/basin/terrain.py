@@ -20,7 +20,7 @@ from ..gis.backend import Layer, RasterReader
 from ..gis.crs import LONLAT, check_units, on_sphere, transform, transform_line
 from ..gis.grid import Grid
 from ..gis.measures import HEIGHT, open_measure
-from ..gis.rasters import positions
+from ..gis.rasters import file_of, positions
 from ..gis.shapes import parts, vertices
 from ..i18n import tr
 from ..limits import MAX_DEM_CELLS
@@ -135,8 +135,8 @@ def _stamp(dem: PathLike, files: list[str], cuts: Sequence[Layer]) -> list[Any]:
     """Return what changes when a model or its cuts do."""
     stamp: list[Any] = [str(dem), [(layer.crs, repr(layer.geometries)) for layer in cuts]]
     for name in (str(dem), *files):
-        with suppress(OSError):  # a name of GDAL's, such as that of a file in a zip
-            facts = os.stat(name)
+        with suppress(OSError):  # a name of GDAL's, such as that of a part of a file
+            facts = os.stat(file_of(name))
             stamp.append((facts.st_ino, facts.st_mtime_ns, facts.st_size))
     return stamp
 

@@ -84,10 +84,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     set_language(early.parse_known_args(arguments)[0].lang or "en")
-    values = vars(
-        make_parser().parse_args(atlas_first(sys.argv[1:] if arguments is None else arguments))
-    )
+    doubts: list[str] = []
+    with feedback(warning=doubts.append):
+        given = atlas_first(sys.argv[1:] if arguments is None else arguments)
+        values = vars(make_parser().parse_args(given))
     terminal = Terminal(quiet=values.get("quiet", False))
+    for doubt in doubts:
+        terminal.warning(doubt)
     try:
         with (
             _stopping_cleanly(),

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import Any, Callable, NoReturn
 
 from .. import __version__
-from ..errors import RainRasterError
 from ..i18n import LANGUAGES, tr
 from ..tools import all_tools
 from ..tools.lists import number as typed_number
@@ -34,12 +33,8 @@ class _Parser(argparse.ArgumentParser):
 
 def _number_of(option: Option) -> Callable[[str], float]:
     def number(text: str) -> float:
-        if "," in text:  # 2,10 may be meant as a list, and spaces part those here
-            raise ValueError(text)
-        try:
-            return typed_number(option, text)
-        except RainRasterError as error:
-            raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+        float(text)  # a comma is refused: 2,10 may be meant as a list, and spaces part those here
+        return typed_number(option, text)
 
     return number
 

@@ -32,14 +32,19 @@ _METRES = {
     r"^(cm|cent.met)": 0.01,
     r"^(mm|mill?.met)": 0.001,
 }
+_MM, _INCH = r"(mm|mill?.met\w+)", r"(in|inch|inches|pulg\w*)\b"
+_OF = r" ?(of |de )?(an? )?"
 _MILLIMETRES = {
-    r"^(0 1 mm|1 10 mm|tenths? )": 0.1,
-    r"^(in|inch|inches|pulg\w*)\b(?! mm)": MM_PER_INCH,
+    rf"^(0 01|1 100|hundredths?|cent.sim\w+){_OF}{_INCH}(?! mm)|^{_INCH} 100$": MM_PER_INCH / 100,
+    rf"^(0 1|1 10|tenths?|d.cim\w+){_OF}{_INCH}(?! mm)|^{_INCH} 10$": MM_PER_INCH / 10,
+    rf"^(0 01|1 100|hundredths?|cent.sim\w+){_OF}{_MM}|^{_MM} (100|0 01)$": 0.01,
+    rf"^(0 1 ?|1 10 ){_MM}|^(tenths?|d.cim[ao]s?)\b|^{_MM} (10|0 1)$": 0.1,
+    rf"^{_INCH}(?! mm)": MM_PER_INCH,
     r"^(cm|cent.met)": 10.0,
     r"^(m|meters?|metres?|metros?)\b": 1000.0,
     r"^(mm|mill?.met|kg m|l m)": 1.0,
 }
-_AN_HOUR_OR_LESS = r"\b(s|sec|min|h|hr|hour|hora)\b"
+_AN_HOUR_OR_LESS = r"\b(mm|in)?(s|sec|min|h|hr|hour|hora)\b"
 _VERTICAL_UNIT = re.compile(r'VERT_?CR?S\[.*?UNIT\["([^"]+)"', re.DOTALL)
 
 

@@ -47,6 +47,11 @@ def _in_zip(path: Path) -> str:
     return f"/vsizip/{path.absolute().as_posix()}/{names[0]}"
 
 
+def file_of(name: str) -> str:
+    """Return the file that holds a raster: itself, or the archive that it lies in."""
+    return archive[1] if (archive := _ARCHIVE.fullmatch(name)) else name
+
+
 def _located(source: PathLike) -> tuple[Path | str, str]:
     """Return GDAL's name of a raster, and its table if it lies in a GeoPackage.
 

@@ -77,15 +77,22 @@ class BaseCurve:
         return self.model in DAILY_METHODS and self.lon is None
 
     @property
+    def longest_min(self) -> float:
+        """The duration up to which its depth grows, or was calibrated."""
+        return max(self.peak_min, self.max_duration_min)
+
+    @property
     def reach(self) -> tuple[float, float]:
         """The durations that it may serve: from a third of its shortest to three times its longest.
 
         One that reaches 5 minutes serves below them too, and a method for daily gauges any storm.
+        None serves past its `longest_min`.
         """
         if self.is_stand_in:
             return 0.0, self.max_duration_min
         low = self.min_duration_min / _REACH
-        return (low if low > 5 else 0.0), min(_REACH * self.max_duration_min, _LONGEST_MIN)
+        high = min(_REACH * self.max_duration_min, self.longest_min, _LONGEST_MIN)
+        return (low if low > 5 else 0.0), high
 
     def serves(self, duration_min: float) -> bool:
         """Tell whether a duration is within its `reach`."""
@@ -93,7 +100,7 @@ class BaseCurve:
 
     def makes_sense(self, duration_min: float) -> bool:
         """Tell whether its depth is defined there, and grows or was calibrated."""
-        return 1 <= duration_min <= max(self.peak_min, self.max_duration_min) * (1 + 1e-9)
+        return 1 <= duration_min <= self.longest_min * (1 + 1e-9)
 
     def _ln_shape(self, duration_min: Any) -> Any:
         """Return ln depth, but for a constant, as the formula stands.
@@ -180,20 +187,22 @@ class BaseCurve:
             change = site["mean_ln"] + offset - mean_ln + growth * (site["sd_ln"] / sd_ln - 1)
         return damp(own, change, self.ln_ratio(duration_min)) if damped else (own + change, 1.0)
 
+    def senseless(self, duration_min: float) -> RainRasterError:
+        """Return the error of a duration at which it makes no sense."""
+        return RainRasterError(
+            tr(
+                "The base curve '{name}' makes no sense at {duration:g} min: its depth would be "
+                "undefined, or fall as the storm gets longer. Ask for 1 to {longest:.0f} min.",
+                name=self.name,
+                duration=duration_min,
+                longest=math.floor(self.longest_min + 1e-6),
+            )
+        )
+
     def check(self, duration_min: float, return_period_yr: float | None) -> list[Caution]:
         """Return the cautions of extrapolation, and refuse where the model stops making sense."""
-        longest = max(self.peak_min, self.max_duration_min)
         if not self.makes_sense(duration_min):
-            raise RainRasterError(
-                tr(
-                    "The base curve '{name}' makes no sense at {duration:g} min: its depth would "
-                    "be undefined, or fall as the storm gets longer. Ask for 1 to {longest:.0f} "
-                    "min.",
-                    name=self.name,
-                    duration=duration_min,
-                    longest=math.floor(longest + 1e-6),
-                )
-            )
+            raise self.senseless(duration_min)
         texts = []
         if duration_min > self.peak_min * (1 + 1e-9):
             texts.append(

@@ -19,7 +19,8 @@ from ..records.network import Gauge
 from ..records.rules import Screening
 from ..records.screening import own_faults
 from ..records.statistics import moments
-from ..units import DAY, Duration, duration_label
+from ..records.windows import is_daily_gauge, sliding_maxima
+from ..units import DAY, FIXED_HOUR_FACTOR, Duration, duration_label
 from .calibration import Calibration, IdfTable
 from .curve import BaseCurve
 from .daily import ratio_curve, typical_ratio
@@ -115,12 +116,18 @@ def from_maxima(
     years_by_step: Mapping[float, float],
     daily: tuple[float, float] | None,
 ) -> Source:
-    """Fit a lognormal to each duration that has enough years, with the atlas's outlier rule."""
+    """Fit a lognormal to each duration that has enough years, with the atlas's outlier rule.
+
+    A recorder's maxima are corrected by ``years_by_step`` or, without it, for their stated step.
+    """
     maxima, trimmed = {}, {}
     faults = own_faults(gauge, screening)
     if faults:
         warn(f"{gauge.station}: {'; '.join(fault.describe() for fault in faults)}.")
-    for duration, sample in without(gauge.maxima, faults).items():
+    samples = without(gauge.maxima, faults)
+    if not (years_by_step or is_daily_gauge(gauge.maxima)):
+        samples = sliding_maxima(samples, FIXED_HOUR_FACTOR)
+    for duration, sample in samples.items():
         depth = sample.depth_mm[sample.depth_mm > 0]
         if len(depth) >= screening.least_years() and np.ptp(depth) > 0:
             maxima[duration] = depth * (

@@ -8,23 +8,30 @@ import numpy as np
 
 from ..errors import RainRasterError
 from ..i18n import tr
+from ..reading.amounts import is_rate
 from ..reading.cells import plain
 from ..reading.general.columns import duration_columns, row_durations
 from ..reading.header import Header
-from ..reading.headings import role_of, unit_of
+from ..reading.headings import role_name, unit_of
 from ..reading.table import Table
+from ..units import parse_number
 from .calibration import IdfTable
 
 
 def _period_columns(table: Table) -> dict[int, float]:
-    pattern = r"(?:(?:t|tr|rp) )?(\d+)(?: (?:y|yr|years?|anos?|a))?(?: mm(?: h)?)?"
-    matches = ((i, re.fullmatch(pattern, plain(name))) for i, name in enumerate(table.headings))
-    return {column: float(match[1]) for column, match in matches if match}
+    pattern = r"(?:(?:t|tr|rp) )?(\d+(?: \d+)?)(?: (?:y|yrs?|years?|anos?|a))?(?: mm(?: h)?)?"
+    found = {}
+    for column, heading in enumerate(table.headings):
+        if re.fullmatch(pattern, plain(heading)):
+            place = tr("{name}, column '{column}'", name=table.name, column=heading)
+            text = re.findall(r"\d(?:.*\d)?", heading)[0]
+            found[column] = parse_number(place, text.replace("_", " "))  # float() reads 2_33 as 233
+    return found
 
 
 def _under_its_periods(table: Table) -> Table:
     """Return a table whose rows of headings are labelled, under the row of its return periods."""
-    labels = [(role_of(cell) or ("",))[0] for cell in table.sheet.columns[0][:12]]
+    labels = [role_name(cell) for cell in table.sheet.columns[0][:12]]
     if not {"return_period", "duration"} <= set(labels):
         return table
     periods, durations = labels.index("return_period"), labels.index("duration")
@@ -62,7 +69,7 @@ def read_idf_table(table: Table) -> IdfTable:
         raise table.lacks("duration", "return_period")
     falling = np.polyfit(np.log(minutes), np.log(values), 1)[0] < 0
     stated = table.options.units or unit_of(table.headings[cells[0][0]])
-    if stated and stated.endswith("/h") != falling:
+    if stated and is_rate(stated) != falling:
         raise RainRasterError(
             tr(
                 "{name}: the values do not behave like {unit}. Check the heading, or --units.",

@@ -11,6 +11,7 @@ from ..gis.backend import Layer
 from ..i18n import tr
 from ..messages import note, some
 from .cells import decimal_mark, is_missing, plain, read_number
+from .named_units import Quantity
 
 _NAME_WORDS = (
     "name",
@@ -58,10 +59,10 @@ def feature_names(layer: Layer, field: str | None = None) -> list[str]:
     return [text or str(number) for number, text in enumerate(texts, 1)]
 
 
-def numbers_of(layer: Layer, given: float | str, units: dict[str, float]) -> list[float]:
+def numbers_of(layer: Layer, given: float | str, quantity: Quantity) -> list[float]:
     """Return one number for every feature, or each one's value of a field, NaN where blank.
 
-    A field whose name ends in one of ``units`` is multiplied by that unit's factor.
+    A field is converted from the unit that ends its name.
     """
 
     def number(value: Any, mark: str = "") -> float | None:
@@ -98,13 +99,8 @@ def numbers_of(layer: Layer, given: float | str, units: dict[str, float]) -> lis
                 text=values[row],
             )
         )
-    unit = next((unit for unit in units if plain(str(given)).endswith(f" {unit}")), None)
-    if unit:
-        note(
-            tr(
-                "The field '{field}' is converted from {unit}.",
-                field=given,
-                unit=unit.replace(" ", "/"),
-            )
-        )
-    return [value * units.get(unit or "", 1) for value in found if value is not None]
+    unit, factor = quantity.of_field(str(given))
+    if factor != 1:
+        spelt = re.sub(" (?:per |por )?", "/", unit.replace(" 3", "³"))
+        note(tr("The field '{field}' is converted from {unit}.", field=given, unit=spelt))
+    return [value * factor for value in found if value is not None]

@@ -15,13 +15,10 @@ from ..gis.backend import Layer
 from ..i18n import tr
 from ..messages import some, warn
 from ..reading.attributes import feature_names, numbers_of
+from ..reading.named_units import FLOW, KILOMETRES, METRES, MINUTES, NUMBER, Quantity
 from ..units import check_range
 from ..writing.names import distinct
 
-_TO_KM = {"m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
-_TO_M = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-_TO_M3_S = {"l s": 0.001, "ls": 0.001, "lps": 0.001, "cfs": 0.3048**3, "ft3 s": 0.3048**3}
-_TO_MIN = {"h": 60.0, "hr": 60.0, "hours": 60.0, "horas": 60.0}
 _SHORTEST_MIN = 5.0
 """No rain is measured for less, and road manuals allow no shorter time of concentration."""
 
@@ -61,7 +58,7 @@ def _channels(
             check_range(tr("The drop in m of {name}", name=name), m, 0.01, 9000),
         )
         for name, km, m in zip(
-            names, numbers_of(layer, length, _TO_KM), numbers_of(layer, drop, _TO_M)
+            names, numbers_of(layer, length, KILOMETRES), numbers_of(layer, drop, METRES)
         )
     ]
 
@@ -70,12 +67,12 @@ def _numbers(
     layer: Layer,
     names: list[str],
     given: float | str | None,
-    units: dict[str, float],
+    quantity: Quantity,
     label: str,
     *limits: float,
 ) -> list[float]:
     """Return a number or a field for each basin, NaN where there is none."""
-    values = numbers_of(layer, math.nan if given is None else given, units)
+    values = numbers_of(layer, math.nan if given is None else given, quantity)
     if given is not None and (blank := [n for n, v in zip(names, values) if math.isnan(v)]):
         warn(
             tr("{label}: these basins have no value: {names}.", label=label, names=some(blank, 40))
@@ -103,10 +100,10 @@ def catchments(
     names = distinct(feature_names(layer, name_field))
     channels = _channels(layer, names, length_km, drop_m) if timed else [None] * len(names)
     times = _numbers(
-        layer, names, concentration_min, _TO_MIN, tr("Time of concentration"), 1, 14_400
+        layer, names, concentration_min, MINUTES, tr("Time of concentration"), 1, 14_400
     )
-    shares = _numbers(layer, names, runoff, {}, tr("Runoff coefficient"), 0.01, 1)
-    flows = _numbers(layer, names, capacity_m3_s, _TO_M3_S, tr("Capacity (m³/s)"), 0.0001, 1e6)
+    shares = _numbers(layer, names, runoff, NUMBER, tr("Runoff coefficient"), 0.01, 1)
+    flows = _numbers(layer, names, capacity_m3_s, FLOW, tr("Capacity (m³/s)"), 0.0001, 1e6)
     least, found = _SHORTEST_MIN if length_km is None else 1.0, []
     for name, (footprint, cells), survey, channel, time, share, flow in zip(
         names, lay_on(store, layer), surveys_of(layer), channels, times, shares, flows

@@ -90,6 +90,39 @@ def _time(text: str) -> float | None:
     return 60.0 * int(clock[1]) + int(clock[2]) if clock else _share(end)
 
 
+def _is_cumulative(table: Table, depth: Array) -> bool:
+    """Tell shares that rise to the whole from those of blocks, which add up to it.
+
+    Shares that never fall and end at 1 may be either. Equal ones are blocks, and those that rise
+    from little are cumulative.
+    """
+    steps = np.diff(depth)
+    even = np.ptp(depth[depth > 0]) == 0 if (depth > 0).sum() > 1 else False
+    blocks = _is_whole(depth.sum())
+    rising = _is_whole(depth[-1]) and (steps >= 0).all() and not (even and (blocks or depth[0] > 0))
+    if len(depth) < 2 or not (blocks or rising):
+        raise RainRasterError(
+            tr(
+                "{name} is no pattern: its shares of the depth must rise to 1 or 100, or add up to "
+                "that. They end at {last:g}, add up to {total:g}, and fall {falls} times. If the "
+                "print leaves out the last row, add it.",
+                name=table.name,
+                last=depth[-1],
+                total=depth.sum(),
+                falls=int((steps < 0).sum()),
+            )
+        )
+    if blocks and rising and depth[0] > depth[-1] / 2:
+        raise RainRasterError(
+            tr(
+                "{name}: its shares could be cumulative, or those of each block. Write them "
+                "cumulative, from 0 to 100.",
+                name=table.name,
+            )
+        )
+    return bool(rising)
+
+
 def _from_table(table: Table, chosen: str | None) -> OwnPattern:
     timed, column = _columns(table, chosen)
     depth = table.convert(column, _share, tr("a share from 0 to 1, or from 0 to 100"))
@@ -99,19 +132,7 @@ def _from_table(table: Table, chosen: str | None) -> OwnPattern:
     if (np.diff(time) <= 0).any():
         place = table.place(int(np.argmax(np.diff(time) <= 0)) + 1, timed)
         raise RainRasterError(tr("{place}: the times must rise.", place=place))
-    cumulative = _is_whole(depth[-1]) and (np.diff(depth) >= 0).all()
-    if len(depth) < 2 or not (_is_whole(depth.sum()) or cumulative):
-        raise RainRasterError(
-            tr(
-                "{name} is no pattern: its shares of the depth must rise to 1 or 100, or add up to "
-                "that. They end at {last:g}, add up to {total:g}, and fall {falls} times. If the "
-                "print leaves out the last row, add it.",
-                name=table.name,
-                last=depth[-1],
-                total=depth.sum(),
-                falls=int((np.diff(depth) < 0).sum()),
-            )
-        )
+    cumulative = _is_cumulative(table, depth)
     if not cumulative:
         note(tr("{name} is read as the share of each block.", name=table.name))
         if time[0] == 0 < depth[0]:  # each block is stamped at its start

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..idf.basefile import check_version, read_json
 from ..pmp.factors import TUCUMAN
 from ..reading.cells import plain
 from ..reading.general.columns import duration_columns
+from ..reading.named_units import SQUARE_KILOMETRES
 from ..reading.options import ReadOptions
 from ..reading.table import Table
 from ..reading.tables import read_one
@@ -154,6 +156,25 @@ def _from_json(path: Path) -> Reduction:
     return Reduction(path.name, held, limits[0], limits[1], limits[2])
 
 
+def _to_km2(table: Table, column: int) -> float:
+    """Return the factor of a column of areas, refusing a unit that is unknown or multiplied."""
+    heading = table.headings[column]
+    unit, factor = SQUARE_KILOMETRES.ending(heading) or ("", 1)
+    rest = plain(heading).removesuffix(unit)
+    if re.search(r"\d|\b(mil|miles|thousands?|sq)\b", rest) or (
+        not unit and re.search(r"[(\[]", heading)
+    ):
+        raise RainRasterError(
+            tr(
+                "{name}, column '{column}': its unit is not known. Head it like area_km2, area_ha "
+                "or area_mi2.",
+                name=table.name,
+                column=heading,
+            )
+        )
+    return factor
+
+
 def _from_table(table: Table) -> Reduction:
     """Read a column of areas and a column of factors for each duration, or one for all."""
     area = next(
@@ -180,6 +201,7 @@ def _from_table(table: Table) -> Reduction:
                 place=table.place(int(np.argmax(bad))),
             )
         )
+    rows[:, 0] *= _to_km2(table, area)
     rows = rows[np.argsort(rows[:, 0])]
     rows = rows if rows[0, 0] == 0 else np.vstack([[0.0] + [1.0] * len(order), rows])
     durations = sorted(columns.values())

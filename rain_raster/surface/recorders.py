@@ -59,7 +59,9 @@ def from_samples(
     logs = {
         duration: (sample.year, np.log(sample.depth_mm))
         for duration, sample in sorted(samples.items())
-        if len(sample.year) >= FEWEST_YEARS and np.ptp(sample.depth_mm) > 0
+        if duration <= KNOTS[-1]
+        and len(sample.year) >= FEWEST_YEARS
+        and np.ptp(sample.depth_mm) > 0
     }
     if not set(logs) - {1440}:
         return None

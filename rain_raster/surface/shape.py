@@ -182,7 +182,8 @@ def _observe(
             value += known[index, 0] * recorder.relative
         else:  # the logarithm of an unbiased sd is low by 1/(4(n − 1))
             value = np.log(recorder.sd_ln) + 0.25 / (recorder.years - 1)
-        used = np.isfinite(value) & (recorder.duration_min != 1440) & (recorder.duration_min >= 3)
+        modelled = (recorder.duration_min >= 3) & (recorder.duration_min <= KNOTS[-1])
+        used = np.isfinite(value) & modelled & (recorder.duration_min != 1440)
         if not used.any():
             continue
         durations = recorder.duration_min[used]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from .. import defaults
 from ..errors import RainRasterError
 from ..i18n import tr
-from ..units import FIELDS, parse_number
+from ..units import FIELDS
 from . import common
 from .kriging import grid_options, variogram_choice, variogram_options
 from .spec import Kind, Option, Outcome, Tool, Values, given
@@ -29,7 +29,7 @@ def _variograms(values: Values) -> dict[str, VariogramChoice]:
         try:
             own = dict(pair.strip().split("=") for pair in rest.split(","))
             numbers = {
-                key: parse_number(key, own.pop(key), may_be_large=key == "range")
+                key: float(own.pop(key))
                 for key in ("partial_sill", "range", "nugget")
                 if key in own
             }

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import warn
-from ..units import parse_number
+from ..units import parse_number, spell_number, thousands_doubt
 from .spec import Kind, Option
 
 _TEXTS = (Kind.TEXT, Kind.FILE, Kind.TABLE)
@@ -17,13 +17,24 @@ _LARGE = {
     *("max_area", "max_distance", "max_height_difference", "max_rain_difference"),
 }
 """The options that run into thousands. In any other, 1.234 is a fraction."""
-_WORD = re.compile(r"\b1 +d(?:ay|[ií]a)\b|[^\s;]+(?: +(?:min\w*|h\w*|d|days|d[ií]as)\b)?")
+_WORD = re.compile(
+    r"\b1 +d(?:ay|[ií]a)\b|[^\s;]+(?: +(?:min\w*|h\w*|d|days|d[ií]as)\b)?", re.IGNORECASE
+)
 """'3 h' and '1 day' stay whole, but '30 day' is two durations."""
+_LIKE_ONE_DURATION = re.compile(
+    r"([2-9]|10) +d(ay|[ií]a)|\d+ *h[a-z]* +[1-5]?\d( *min[a-z]*)?", re.IGNORECASE
+)
 
 
 def number(option: Option, text: str) -> float:
-    """Return one typed value of an option that takes numbers."""
-    value = parse_number(option.label, text, may_be_large=option.name in _LARGE)
+    """Return one typed value of an option that takes numbers.
+
+    Programs write 2.000 for two, so that form is read as they mean it, with a warning.
+    """
+    large = option.name in _LARGE
+    value = parse_number(option.label, text, may_be_large=large and "," in text)
+    if large and (doubt := thousands_doubt(option.label, text)):
+        warn(f"{doubt} " + tr("It is read as {value}.", value=spell_number(value)))
     if option.kind is not Kind.INTEGER:
         return value
     if not value.is_integer():
@@ -103,11 +114,21 @@ def split(option: Option, given: Any) -> list[Any]:
     elif isinstance(given, (int, float)):
         words = [given]
     else:
+        if option.kind is Kind.DURATION and _LIKE_ONE_DURATION.fullmatch(str(given).strip()):
+            warn(
+                tr(
+                    "{label}: '{text}' is read as two durations. Write one like 90min or 2d.",
+                    label=option.label,
+                    text=given,
+                )
+            )
         found = _WORD.findall(re.sub(r"(?<=\D),|,(?=\s)", " ", str(given)))
         words = [w for word in found for w in _at_commas(option, word, parted=";" in str(given))]
     if option.kind not in (Kind.NUMBER, Kind.INTEGER):
         return [str(word) for word in words]
     return [
-        word if isinstance(word, float) and option.kind is Kind.NUMBER else number(option, str(word))
+        word
+        if isinstance(word, float) and option.kind is Kind.NUMBER
+        else number(option, str(word))
         for word in words
     ]

@@ -212,15 +212,25 @@ def test_feet_that_are_not_declared_show_against_the_gauges(build, tmp_path):
     assert any("times the gauges' own, as if in feet" in warning for warning in warnings)
 
 
-@pytest.mark.parametrize(("unit", "depth"), [("in", 80 / 25.4), ("m", 0.08), ("kg m-2", 80)])
+@pytest.mark.parametrize(
+    ("unit", "depth"),
+    [
+        *(("in", 80 / 25.4), ("m", 0.08), ("kg m-2", 80), ("mm/10", 800), ("0.1mm", 800)),
+        *(("0.01 in", 80 / 0.254), ("tenths of an inch", 80 / 2.54), ("hundredths of mm", 8000)),
+    ],
+)
 def test_an_observed_storm_is_read_in_its_own_unit(demo, tmp_path, unit, depth):
     path = dem_like_the_samples(tmp_path / "storm.tif", lambda values: 0 * values + depth, unit)
     with heard():
         found, *_ = rr.map_risk(demo, 60, tmp_path / "a", storm=path)
         expected, *_ = rr.map_risk(demo, 60, tmp_path / "b", depth_mm=80)
     np.testing.assert_allclose(band(found), band(expected), rtol=1e-4)
-    dem_like_the_samples(path, lambda values: values, "mm/h")
-    with pytest.raises(rr.RainRasterError, match="is in mm/h"):
+
+
+@pytest.mark.parametrize("unit", ["mm/h", "mmhr-1", "kg m-2 s-1"])
+def test_an_observed_storm_of_rates_is_refused(demo, tmp_path, unit):
+    path = dem_like_the_samples(tmp_path / "storm.tif", lambda values: values, unit)
+    with pytest.raises(rr.RainRasterError, match=f"is in {unit}"):
         rr.map_risk(demo, 60, tmp_path / "a", storm=path)
 
 

@@ -193,6 +193,51 @@ def test_overlay_does_not_take_a_limit_for_a_number(demo, tmp_path):
             rr.overlay(demo, basins, raster=tmp_path / "return_period.tif", **more)
 
 
+def test_a_design_intensity_is_in_the_unit_that_ends_its_fields_name(demo):
+    units = {"i": 1, "i_in_per_hour": 25.4, "i_cm_h": 10, "i_mm_min": 60, "l_s_ha": 0.36}
+    asset = layer(shapely.Point(X, Y), **{name: [110 / mm_h] for name, mm_h in units.items()})
+    with heard():
+        found = [rr.overlay(demo, asset, duration=30, design_intensity_mm_h=name) for name in units]
+    assert [rows["rr_t_yr"][0] for rows in found] == pytest.approx([found[0]["rr_t_yr"][0]] * 5)
+
+
+@pytest.mark.parametrize("options", [{"growth": "gev"}, {"partial_duration": True}])
+def test_overlay_of_a_raster_says_what_an_overlay_of_its_rain_would(build, tmp_path, options):
+    atlas, _ = build(maxima_of(network()), settings={"growth": "lognormal"})
+    asset, event = layer(shapely.Point(X, Y)), {"duration": 60, "return_period_yr": 1.5}
+    with heard():
+        atlas.intensity(*event.values(), tmp_path / "i.tif", **options)
+        (found,) = rr.overlay(atlas, asset, raster=tmp_path / "i.tif")
+        (right,) = rr.overlay(atlas, asset, **event, **options)
+    for field in ("rr_source", "rr_caution", "rr_local"):
+        assert found[field] == right[field]
+
+
+def test_overlay_of_another_atlass_raster_has_its_method_and_cautions(demo, build, tmp_path):
+    other, _ = build(network(), "other", daily_method="tarija")
+    asset = layer(shapely.Point(X, Y))
+    with heard():
+        other.intensity(60, 25, tmp_path / "i.tif")
+    with heard() as warnings:
+        (row,) = rr.overlay(demo, asset, raster=tmp_path / "i.tif")
+    assert "Tarija" in row["rr_source"] and "Atlas: other" in row["rr_source"]
+    assert "tucuman" not in row["rr_source"] and "rr_local" not in row
+    assert "from daily readings" in row["rr_caution"] and "demonstration" not in row["rr_caution"]
+    assert any("from daily readings" in text for text in warnings)
+    with heard():
+        (row,) = rr.overlay(
+            demo, asset, raster=tmp_path / "i.tif", duration=30, design_intensity_mm_h=110
+        )
+    assert "Atlas: other" in row["rr_source"] and "Atlas: tucuman" in row["rr_source"]
+    assert "from daily readings" in row["rr_caution"] and "demonstration" in row["rr_caution"]
+
+
+def test_overlay_of_any_other_raster_cites_only_its_file(demo):
+    with heard():
+        (row,) = rr.overlay(demo, layer(shapely.Point(X, Y)), raster=SAMPLE / "elevation.tif")
+    assert "elevation.tif" in row["rr_source"] and "Atlas" not in row["rr_source"]
+
+
 def test_a_storm_raster_is_held_to_its_tags(demo, tmp_path):
     demo.intensity(60, 100, tmp_path / "i.tif")
     with pytest.raises(rr.RainRasterError, match="is in mm/h"):

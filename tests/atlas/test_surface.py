@@ -176,6 +176,26 @@ def test_the_step_travels_with_a_table_of_maxima(build):
     assert alone.metadata["sliding"]  # and so not taken for a daily gauge
 
 
+@pytest.mark.parametrize("as_base", [False, True])
+def test_maxima_of_a_month_are_not_taken_for_those_of_ten_days(as_base, build, tmp_path):
+    own = recorder()
+    month = [
+        {**row, "duration_min": 43_200, "depth_mm": 4 * row["depth_mm"]}
+        for row in recorder(durations=[1440])
+    ]
+    found = []
+    for name, rows in (("without", own), ("with", own + month)):
+        if as_base:
+            with heard():
+                rr.fit_idf(pd.DataFrame(rows), tmp_path / f"{name}.json")
+            options = {"bases": tmp_path / f"{name}.json", "settings": {"transposition": "kriged"}}
+            atlas, _ = build(daily(), name, **options)
+        else:
+            atlas, _ = build(daily() + rows, name, {"growth": "lognormal"})  # a tail may learn
+        found.append([ask(atlas, "10d", 100)[key] for key in ("depth_mm", "local_share")])
+    assert found[1] == pytest.approx(found[0])
+
+
 def test_a_series_totals_and_a_gauges_height_move_the_world_model(build):
     series = storms_on_the_hour(1440)
     wetter = series.assign(depth_mm=np.maximum(series["depth_mm"], 4.0))

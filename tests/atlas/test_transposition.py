@@ -41,6 +41,21 @@ def test_a_base_of_days_does_not_serve_minutes(rule, base, build):
         alone.query(*PLACE, duration=60)
 
 
+@pytest.mark.parametrize("rule", ["blend", "nearest"])
+def test_a_base_does_not_serve_a_duration_that_it_refuses_alone(rule, base, build):
+    peaked = base("peaked", b=0.0674, c=5.0071, q=2.0199)  # its depth falls past 1,170 min
+    other, settings = base("other", lon=-65.1), {"transposition": rule}
+    both, _ = build(network(), "both", settings, bases=[peaked, other])
+    alone, _ = build(network(), "alone", settings, bases=[other, base("twin", lon=-65.1)])
+    with heard():
+        found, right = (atlas.query(*PLACE, duration="2d") for atlas in (both, alone))
+    assert found["depth_mm"] == pytest.approx(right["depth_mm"])
+    assert all("curve of other" in method for method in found["method"])
+    assert (np.diff(depths(both, np.geomspace(5, 4200, 60)), axis=0) > -1e-9).all()
+    with pytest.raises(rr.RainRasterError, match=r"'other' makes no sense.*1 to 422\d min"):
+        both.query(*PLACE, duration=4300)
+
+
 def test_a_base_is_eligible_at_its_own_place_whatever_the_dem_says(base, build, tmp_path):
     heights = np.random.default_rng(0).uniform(900, 3000, (300, 300))
     dem = write_raster(tmp_path / "dem.tif", heights, "EPSG:4326", -66, -26, 0.005)

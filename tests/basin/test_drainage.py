@@ -1,11 +1,13 @@
 """Flow directions and outlines, on seeded ground and against pyflwdir."""
 
+import zipfile
+
 import numpy as np
 import pytest
 import rasterio
 import shapely
 from scipy import ndimage
-from support import DATA, needs_data
+from support import DATA, needs_data, write_raster
 
 from rain_raster.basin.directions import NOWHERE, STEPS, flow_directions, offsets
 from rain_raster.basin.network import Network
@@ -95,3 +97,13 @@ def test_an_outline_is_valid_and_holds_just_its_cells(seed):
     polygon = shapely.Polygon(shell, holes)
     assert polygon.is_valid
     np.testing.assert_array_equal(shapely.contains_xy(polygon, *np.indices(mask.shape) + 0.5), mask)
+
+
+def test_a_model_that_is_replaced_inside_its_zip_is_read_again(tmp_path):
+    for size in (30, 40):
+        heights = 100 + np.random.default_rng(size).random((size, size))
+        dem = write_raster(tmp_path / "dem.tif", heights, "EPSG:32720", 3e5, 7e6, 30)
+        with zipfile.ZipFile(tmp_path / "dem.zip", "w") as archive:
+            archive.write(dem, "dem.tif")
+        terrain = terrain_of(f"/vsizip/{(tmp_path / 'dem.zip').as_posix()}/dem.tif")
+        assert np.isfinite(terrain.heights).sum() == size**2

@@ -51,10 +51,18 @@ def test_periods(text, periods, doubtful):
         ("5,120", [5, 120]),
         ("1 day", [1440]),
         ("2 días", [2880]),
+        ("6 H 10 Days", [360, 14_400]),
     ],
 )
 def test_durations(text, durations):
     assert list(map(parse_duration, split(DURATIONS, text))) == durations
+
+
+@pytest.mark.parametrize(("text", "two"), [("10 day", [10, "day"]), ("1 h 30 min", [60, 30])])
+def test_two_durations_that_look_like_one_are_named(text, two):
+    with heard() as warnings:
+        assert list(map(parse_duration, split(DURATIONS, text))) == two
+    assert "read as two durations" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -75,13 +83,13 @@ def test_one_number_or_two_is_not_guessed(option, text):
     [
         ("2.000", "2000 or 2"),
         ("10; 10.000", "10000 or 10"),
-        (["10,000"], "10000 or 10"),
         ("2.475", "2475 or 2.4750"),
     ],
 )
-def test_thousands_are_not_guessed(given, cure):
-    with pytest.raises(RainRasterError, match=rf"thousands or a fraction. Write {cure}\.$"):
-        split(PERIODS, given)
+def test_what_may_be_thousands_is_read_as_a_program_means_it_and_named(given, cure):
+    with heard() as warnings:
+        assert split(PERIODS, given)[-1] == float(cure.split()[-1])
+    assert f"thousands or a fraction. Write {cure}. It is read as" in warnings[0]
 
 
 def test_one_typed_number():
@@ -90,7 +98,7 @@ def test_one_typed_number():
     assert split(options["synthetic_curve"], "5.253 1.963") == [5.253, 1.963]
     assert split(options["wet_months"], "1,2, 12") == [1, 2, 12]
     for name, text, words in (
-        ("cell_size", "1.000", "1000 or 1"),
+        ("cell_size", "1,000", "1000 or 1"),
         ("completeness", "90 %", "not a number"),
         ("min_years", "7,5", "not a whole number"),
     ):
@@ -98,11 +106,10 @@ def test_one_typed_number():
             number(options[name], text)
 
 
-def test_the_command_line_guesses_no_thousands_or_lists(run, demo, tmp_path):
+def test_the_command_line_names_thousands_and_refuses_lists(run, demo):
     asked = ("query", demo.folder, "--at", -65.2, -26.9, "--duration", 60, "--return-period")
     assert ",2.33," in run(*asked, "2.33")[1]
-    for text, words in (("2.000", "Write 2000 or 2."), ("2,10", "invalid number")):
-        status, _, error = run(*asked, text)
-        assert status == 2 and words in error
-    own = ("--variogram", "mean:range=100.000", "--out", tmp_path / "a")
-    assert "Write 100000 or 100." in run("rebuild", demo.folder, *own)[2]
+    status, table, said = run(*asked, "2.000")
+    assert table == run(*asked, "2")[1] and "Write 2000 or 2." in said
+    status, _, said = run(*asked, "2,10")
+    assert status == 2 and "invalid number" in said

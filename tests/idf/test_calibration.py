@@ -114,6 +114,45 @@ def test_from_an_existing_table(run, tmp_path, form):
     ] == -65
 
 
+def by_period(tmp_path, headings, periods):
+    rows = (
+        [duration, *intensity("dit", TRUTH["dit"], duration, np.array(periods)).round(2)]
+        for duration in np.unique(DURATION)
+    )
+    lines = [["duration_min", *headings], *rows]
+    (tmp_path / "t.csv").write_text("\n".join(";".join(map(str, row)) for row in lines), "utf-8")
+    with heard():
+        rr.fit_idf(None, tmp_path / "b.json", idf_table=tmp_path / "t.csv", daily_ln=(4.48, 0.27))
+    return read_curves(tmp_path / "b.json")[0]
+
+
+@pytest.mark.parametrize("form", ["T={}", "{}", "Tr {} años", "{}-yr (mm/h)", "{} yrs"])
+@pytest.mark.parametrize("first", ["2.33", "2,33"])
+def test_a_column_of_a_fractional_return_period(tmp_path, form, first):
+    curve = by_period(tmp_path, map(form.format, (first, 10, 100)), [2.33, 10, 100])
+    assert curve.min_return_period_yr == 2.33
+    assert curve.coefficients == pytest.approx(TRUTH["dit"], rel=2e-3)
+
+
+@pytest.mark.parametrize("heading", ["T=2.000", "T_2_33"])
+def test_a_return_period_that_reads_two_ways_is_refused(tmp_path, heading):
+    with pytest.raises(rr.RainRasterError, match=rf"t\.csv, column '{heading}'"):
+        by_period(tmp_path, [heading, "T=10", "T=100"], [2, 10, 100])
+
+
+def test_maxima_are_corrected_once_for_the_step_that_they_state(recorder, tmp_path):
+    def means(records, **options):
+        with heard():
+            rr.fit_idf(records, tmp_path / "b.json", duration=[15, 30, 60, 1440], **options)
+        return np.array(read_curves(tmp_path / "b.json")[0].observed["mean_ln"][:3])
+
+    as_read = means(recorder.drop(columns="step_min"))
+    for records in (recorder, SAMPLE / "synthetic_15min.csv.gz"):
+        assert np.exp(means(records) - as_read) == pytest.approx([1.13, 1.046, 1.016], abs=5e-4)
+    by_thesis = means(recorder, years_by_step={15: 1})
+    assert np.exp(by_thesis - as_read) == pytest.approx([1.168, 1.059, 1.026])
+
+
 @pytest.fixture(scope="module")
 def recorder():
     return rr.annual_maxima(
@@ -157,7 +196,7 @@ def test_daily_methods_follow_their_formulas(build, tmp_path):
 
 
 def test_a_24_hour_base_and_a_daily_base_transpose_alike(build, recorder, tmp_path):
-    sliding = recorder[recorder["duration_min"] != "day"]
+    sliding = recorder[recorder["duration_min"] != "day"].drop(columns="step_min")
     fixed = sliding[sliding["duration_min"] == 1440].assign(
         duration_min="day", depth_mm=lambda f: f["depth_mm"] / 1.13
     )

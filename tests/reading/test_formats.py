@@ -77,6 +77,18 @@ def test_hourly_formats_end_their_hours(tmp_path, name):
         assert " 14:00)" in rr.inspect_records(tmp_path / "a.csv")["gauges"]["largest_mm"][0]
 
 
+def test_a_suspect_hour_counts_only_on_request(tmp_path):
+    text = HOURLY["NOAA, LCD"][0]().replace(",FM-15,0.00", ",FM-15,30.00s", 1)
+    (tmp_path / "a.csv").write_text(text, "utf-8")
+    for keep in (False, True):
+        options = rr.ReadOptions(keep_flagged=keep)
+        rows = rr.annual_maxima(tmp_path / "a.csv", duration=60, read=options)
+        assert (pytest.approx(30 * 25.4) in rows["depth_mm"]) == keep
+    with heard() as warnings:
+        read(tmp_path, HOURLY["NOAA, LCD"][0](), columns={"date": 2, "depth": 4})
+    assert "LCD, which is not in mm" in warnings[0]
+
+
 def test_noaas_missing_periods_and_sums_are_not_dry(tmp_path):
     rows = [(f"{y}{m:02}01 01:00", "0.00", "g") for y in (2000, 2001) for m in range(1, 13)]
     rows += [(f"{y}0{m}05 0{m}:00", f"0.{m}1", " ") for y in (2000, 2001) for m in range(1, 5)]

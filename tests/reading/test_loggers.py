@@ -187,6 +187,6 @@ def test_downloads_that_overlap_count_once(tmp_path, overlap, order):
 
 def test_the_hour_that_summer_time_repeats_keeps_all_its_rain(tmp_path):
     end = TIPS.searchsorted(binned("min").rolling(60).sum().idxmax())
-    hour = pandas.Timedelta("1h") * (np.arange(len(TIPS)) >= end - 9)
+    hour = pandas.Timedelta("1h") * (np.arange(len(TIPS)) >= end - 9).astype(int)
     found = maxima(tmp_path, tip_log(0.2, tips=TIPS - hour), 1440)
     assert found == right(binned("min", (TIPS - hour).sort_values()), 1440)

@@ -51,6 +51,34 @@ def test_the_users_own(tmp_path):
             choose_reduction(choice)
 
 
+@pytest.mark.parametrize(
+    ("heading", "km2"),
+    [
+        ("Area", 1),
+        ("Área de la cuenca en km2", 1),
+        ("area_ha", 0.01),
+        ("Área (hectáreas)", 0.01),
+        ("Area (m²)", 1e-6),
+        ("Area (mi²)", 2.589988),
+        ("Area, sq. miles", 2.589988),
+        ("area_sqmi", 2.589988),
+        ("Area [acres]", 0.004046856),
+    ],
+)
+def test_a_tables_areas_are_in_the_unit_of_their_heading(tmp_path, heading, km2):
+    (tmp_path / "own.csv").write_text(f"{heading};1 h;4 h\n100;0,8;0,9\n300;0,6;0,8\n", "utf-8")
+    reduction = choose_reduction(tmp_path / "own.csv")
+    assert reduction.factor(200 * km2, 60) == pytest.approx(0.7)
+    assert reduction.max_area_km2 == pytest.approx(300 * km2)
+
+
+@pytest.mark.parametrize("heading", ["Área (leguas²)", "Area (1000 ha)", "Area (10³ km²)"])
+def test_an_unknown_unit_of_area_is_refused(tmp_path, heading):
+    (tmp_path / "own.csv").write_text(f"{heading};1 h;4 h\n100;0,8;0,9\n300;0,6;0,8\n", "utf-8")
+    with pytest.raises(rr.RainRasterError, match=r"own\.csv, column.*area_km2"):
+        choose_reduction(tmp_path / "own.csv")
+
+
 @pytest.mark.skipif(not (SHARED / "papers").is_dir(), reason="../shared/papers is absent")
 def test_zimmermanns_table_1():
     text = (SHARED / "papers/zimmermann_areal_reduction.txt").read_text("utf-8")

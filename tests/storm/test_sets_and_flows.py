@@ -78,6 +78,41 @@ def test_the_rational_flow_and_its_bounds(demo, basins):
     assert own.duration_min == own.flow.duration_min == 40
 
 
+@pytest.mark.parametrize(
+    ("option", "field", "value"),
+    [
+        ("concentration_min", "tc_hrs", 0.5),
+        ("concentration_min", "Tc (hs)", 0.5),
+        ("concentration_min", "hours", 0.5),
+        ("concentration_min", "tc_seg", 1800),
+        ("concentration_min", "tc_min_kirpich", 30),
+        ("length_km", "length_feet", 1500 / 0.3048),
+        ("length_km", "longitud_metros", 1500),
+        ("length_km", "Length in metres", 1500),
+        ("length_km", "long_millas", 1.5 / 1.609344),
+        ("length_km", "L", 1.5),
+        ("drop_m", "desnivel_pies", 40 / 0.3048),
+        ("drop_m", "H", 40),
+        ("capacity_m3_s", "Q (ft³/s)", 2 / 0.3048**3),
+        ("capacity_m3_s", "q_m3_h", 7200),
+        ("capacity_m3_s", "litros por segundo", 2000),
+        ("capacity_m3_s", "q100_m3s", 2),
+    ],
+)
+def test_a_field_is_in_the_unit_that_ends_its_name(demo, option, field, value):
+    plain = {"length_km": 1.5, "drop_m": 40, "runoff": 0.4, "capacity_m3_s": 2}
+    plain.update({option: 30} if option == "concentration_min" else {})
+    (right,) = storms(demo, DRAWN, **plain)
+    (found,) = storms(demo, DRAWN.assign(**{field: value}), **{**plain, option: field})
+    assert found.duration_min == pytest.approx(right.duration_min)
+    assert found.flow.capacity_m3_s == pytest.approx(2)
+
+
+def test_a_unit_in_the_middle_of_a_fields_name_is_refused(demo):
+    with pytest.raises(rr.RainRasterError, match=r"'tc_h_kirpich'.*may be in h\b"):
+        storms(demo, DRAWN.assign(tc_h_kirpich=2), concentration_min="tc_h_kirpich")
+
+
 def test_thousands_in_a_capacity_are_never_a_fraction(demo, tmp_path):
     rows = ["Nombre;Longitud;Latitud;Capacidad (l/s)", "A;-65,104222;-26,886745;25.000"]
     (tmp_path / "c.csv").write_text("\n".join([*rows, "B;-65,104315;-26,891753;s/d"]))
@@ -123,6 +158,21 @@ def test_a_users_pattern_however_it_is_written(demo, tmp_path, text):
     assert storm.origin["pattern"] == "p.csv" and "pattern" not in [c.kind for c in storm.cautions]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(k, 1) for k in range(1, 101)],
+        [(k, 1) for k in range(100)],
+        [(k, min(k, 1)) for k in range(101)],
+        [(k, k / 200) for k in range(201)],  # cumulative, though it adds up to about 100
+    ],
+)
+def test_even_rain_in_many_rows(demo, tmp_path, rows):
+    (tmp_path / "p.csv").write_text("time,depth\n" + "\n".join(f"{t},{d}" for t, d in rows))
+    (storm,) = storms(demo, DRAWN, duration=60, step_min=5, pattern_table=tmp_path / "p.csv")
+    np.testing.assert_allclose(storm.steps_mm / storm.depth_mm, 1 / 12)
+
+
 def test_a_pattern_of_another_duration_and_one_of_several(demo, tmp_path):
     (tmp_path / "p.csv").write_text("Time (h),I,II\n0,0,0\n12,0.68,0.66\n24,1,1")
     options = {"duration": 60, "step_min": 30, "pattern_table": tmp_path / "p.csv"}
@@ -140,6 +190,12 @@ def test_a_pattern_of_another_duration_and_one_of_several(demo, tmp_path):
         ("0,0\n50,40\n100,80", "end at 80"),
         ("0,0\n50,40\n50,70\n100,100", "line 4.*must rise"),
         ("0,0\n50,\n100,100", "line 3"),
+        ("1,1\n2,1\n3,1\n4,1", "add up to 4"),
+        pytest.param(
+            "\n".join(f"{k},{0.8 if k <= 50 else 1}" for k in range(1, 111)),
+            "could be cumulative",
+            id="either",
+        ),
     ],
 )
 def test_a_table_that_is_no_pattern(demo, tmp_path, rows, message):

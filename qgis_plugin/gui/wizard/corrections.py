@@ -94,7 +94,9 @@ class Corrections(QWidget):
                 columns.append(f"{name.removesuffix('_column')}={value}")
             else:
                 found[option.id] = value
-            if option.kind is Kind.NUMBER:  # QGIS's own form takes no decimal comma
+            if (
+                option.kind is Kind.NUMBER and "," in value
+            ):  # QGIS's own form takes no decimal comma
                 with suppress(RainRasterError):  # the run refuses it, and says why
                     found[option.id] = str(number(option, value))
         return {**found, COLUMNS: ";".join(columns)}

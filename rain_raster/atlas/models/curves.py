@@ -143,9 +143,10 @@ class CurveRain(ABC):
         """See `RainModel`."""
         length = minutes(duration)
         bases = [base for base in self.bases if base.serves(length)]
-        sensible = [base for base in bases or self.bases if base.makes_sense(length)]
+        if not any(base.makes_sense(length) for base in self.bases):
+            raise max(self.bases, key=lambda base: base.longest_min).senseless(length)
         found = []
-        for base in (sensible or bases or self.bases)[: None if bases else not sensible]:
+        for base in bases:
             found += base.check(length, period)
             if base.model in DAILY_METHODS:
                 text = tr(

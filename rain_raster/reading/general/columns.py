@@ -177,7 +177,7 @@ def name_unused(table: Table) -> None:
         if _holds_values(table, column):
             account.unused[heading] = None
             timed = re.fullmatch(r"(\w{1,4} )?\d+( \d+)? [a-z]+( mm)?", plain(heading))
-            found += [heading] * bool(timed and role is None)
+            found += [heading] * bool(timed and role is None and duration_of(heading) is None)
     if found and any(duration_of(heading) for heading in account.used):
         warn(
             tr(

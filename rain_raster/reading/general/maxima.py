@@ -40,7 +40,7 @@ def maxima_in(
             table.remark(tr("maxima of {duration}, by the title", duration=duration_label(titled)))
             duration = titled
         lengths = np.full(len(table), 0 if duration in (None, DAY) else duration)
-        known = duration and minutes(duration)
+        known = minutes(duration) if duration else None
     depth = np.column_stack([table.rain(column, known) for column in columns]).ravel()
     rows = np.repeat(np.arange(len(table)), len(columns))
     return [

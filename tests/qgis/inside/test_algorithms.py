@@ -69,7 +69,7 @@ def test_a_folder_of_base_curves(tmp_path):
 
 
 def test_one_number_given_as_text_is_not_guessed(tmp_path):
-    given = {**CASES["build_atlas"], "CELL_SIZE": "4.000", "OUTPUT": str(tmp_path / "a")}
+    given = {**CASES["build_atlas"], "CELL_SIZE": "4,000", "OUTPUT": str(tmp_path / "a")}
     with pytest.raises(QgsProcessingException, match="Write 4000 or 4"):
         processing.run("rain_raster:build_atlas", given)
 
