@@ -26,7 +26,7 @@ Each tool is a command, `rain-raster COMMAND`, and a Processing algorithm, `rain
 | A column of a file | `--year-column 1` | `COLUMNS`: `year=1; month=2` |
 | Several rasters | `--out` is a folder | They go into a folder named like `OUTPUT` |
 | Results | Their paths are printed | `OUTPUT`, `FILES` and `REPORT`; `LOAD` opens them |
-| Language | `--lang en` or `--lang es` | QGIS's locale |
+| Language | `--lang en`, `es` or `pt` | QGIS's locale |
 
 An error is one line on standard error, with an exit status other than 0. Warnings and notes go
 there too; `--quiet` hides the notes and the progress bar.

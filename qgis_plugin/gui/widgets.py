@@ -55,14 +55,14 @@ def choices(items: Iterable[tuple[str, Any]]) -> Any:
     return box
 
 
-def typed_choices(texts: Iterable[str] = (), current: str = "") -> Any:
+def typed_choices(texts: Iterable[str] = ()) -> Any:
     """Return a box of usual values that also takes any other."""
     box = QComboBox()
     box.setEditable(True)  # noqa: QGS202 (a namesake)
     box.setCompleter(None)  # which would turn a typed 20 into 200
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
     box.addItems(list(texts))
-    box.setCurrentText(current)
+    box.clearEditText()
     return box
 
 

@@ -26,6 +26,7 @@ class PublishAlgorithm(ToolAlgorithm):
             from ..print_layout import add_layout
 
             files: list[Path] = list(self._published.files)
-            maps = [path for path in files if path.suffix == ".tif"][::3]  # not their bounds
+            rasters = (path for path in files if path.suffix == ".tif")
+            maps = [path for path in rasters if not path.stem.endswith(("_lower", "_upper"))]
             add_layout(context.project(), files[0].parent, maps)
         return {}

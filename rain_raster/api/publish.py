@@ -216,7 +216,8 @@ def publish(
             stage(0.4 * printed, printed, tr("Drawing the pages")),
             closing(PdfAtlas(scratch / "atlas.pdf", store, heading, credit)) as pdf,
         ):
-            _write_maps(store, pdf, list(zip(products, levels))[::3], scratch)
+            maps = [pair for pair in zip(products, levels) if "bound" not in pair[0].tags]
+            _write_maps(store, pdf, maps, scratch)
             pdf.add_method(rain, (caution for each in products for caution in each.cautions))
         if site:
             files = iter(f"rasters/{product.stem}.tif" for product in products)

@@ -47,7 +47,7 @@ def return_period_for(risk: float, life_yr: float) -> float:
 def return_period_of(rain: DesignRain, cells: Cells, duration: Duration, depth_mm: Any) -> Array:
     """Turn the map algebra around: return the period of a depth in each cell.
 
-    Depth grows with return period under every kind of base, so bisection serves them all. The
+    Depth grows with return period under every model, so bisection serves them all. The
     result is held between 1.01 and 10,000 years; `mark` says how much of that can be believed.
     """
 

@@ -13,7 +13,8 @@ from .models.transposition import Transposition
 from .zone import Zone
 
 MIN_BASES = 10
-_RARE_YR = 100.0
+_SPREAD_YR = 100.0
+"""A curve's σ_ln is read from its depth at this return period, over its median."""
 _LEAST_ERROR = 0.01
 
 
@@ -47,8 +48,8 @@ def _predict(rain: Transposition, index: int, base: BaseCurve) -> list[list[floa
     rows = []
     keys = ("duration_min", "mean_ln", "sd_ln", "years")
     for duration, mean_ln, sd_ln, years in zip(*(base.observed[key] for key in keys)):
-        median, rare = (without.ln_depth(cells, duration, t)[0] for t in (2.0, _RARE_YR))
-        misses = (median - mean_ln, (rare - median) / normal_variate(_RARE_YR) - sd_ln)
+        median, rare = (without.ln_depth(cells, duration, t)[0] for t in (2.0, _SPREAD_YR))
+        misses = (median - mean_ln, (rare - median) / normal_variate(_SPREAD_YR) - sd_ln)
         rows.append(
             [duration, misses[0] ** 2, misses[1] ** 2, sd_ln**2 / years, sd_ln**2 / (2 * years - 2)]
         )

@@ -161,7 +161,7 @@ class Backend(Protocol):
 _backend: Backend | None = None
 
 
-def use_backend(chosen: Backend | None) -> None:
+def use_backend(chosen: Backend) -> None:
     """Do all GIS work through ``chosen``."""
     global _backend
     _backend = chosen

@@ -71,7 +71,7 @@ class PmpModel:
         )
 
     def depth_mm(self, method: str, mean_mm: Any, sd_mm: Any) -> Any:
-        """Return the 24-hour PMP = μ + φ·σ (Hershfield) from the daily statistics, uncorrected."""
+        """Return the 24-hour PMP = μ + φ·σ (Hershfield) from the daily statistics as read."""
         mean_mm, sd_mm = self.corrected(mean_mm, sd_mm)
         return mean_mm + self.factor(method, mean_mm, sd_mm) * sd_mm
 

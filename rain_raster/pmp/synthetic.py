@@ -26,13 +26,11 @@ _SETS = {
 
 @dataclass(frozen=True)
 class Experiment:
-    """The largest, mean and least φ of each set, and φ = a·exp(b·Cv) through the largest."""
+    """The largest φ of each set, and φ = a·exp(b·Cv) through them."""
 
     distribution: str
     cv: Array
     largest: Array
-    mean: Array
-    least: Array
     a: float
     b: float
     r2: float
@@ -64,5 +62,4 @@ def run_experiment(
     logs = np.log(factors.max(axis=1))
     b, log_a = np.polyfit(cv, logs, 1)
     r2 = float(np.corrcoef(cv, logs)[0, 1] ** 2)
-    spread = (factors.max(axis=1), factors.mean(axis=1), factors.min(axis=1))
-    return Experiment(distribution, cv, *spread, math.exp(log_a), float(b), r2)
+    return Experiment(distribution, cv, factors.max(axis=1), math.exp(log_a), float(b), r2)

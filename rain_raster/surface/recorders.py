@@ -20,7 +20,8 @@ from .knots import KNOTS
 
 _YEARS_OF_A_CURVE = 15.0
 """What a curve that does not state its record counts for: about the least that one is fitted to."""
-_RARE_YR = 25.0
+_SPREAD_YR = 25.0
+"""A curve's σ_ln is read from its depth at this return period, over its median."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def from_curve(base: BaseCurve, fixed_hour_factor: float) -> Recorder:
             unknown = np.full(len(duration), np.nan)
             return Recorder(*place, duration, base.ln_ratio(duration), unknown, years, True)
         mean = base.ln_depth(duration, 2.0)
-        sd = (base.ln_depth(duration, _RARE_YR) - mean) / normal_variate(_RARE_YR)
+        sd = (base.ln_depth(duration, _SPREAD_YR) - mean) / normal_variate(_SPREAD_YR)
     if base.mean_ln is None or (base.observed and 1440 in duration):
         return Recorder(*place, duration, mean, sd, years)
     # The gauge's own daily statistics are better than the far end of its equation.

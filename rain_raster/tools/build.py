@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,14 +49,12 @@ def _variograms(values: Values) -> dict[str, VariogramChoice]:
     return {name: variogram_choice(own) for name, own in chosen.items()}
 
 
-def _pair(values: Values, name: str) -> tuple[float, float] | None:
+def _pair(flag: str, values: Sequence[str | float]) -> tuple[float, float]:
     try:
-        first, second = map(float, values[name]) if values.get(name) else (None, None)
+        first, second = map(float, values)
     except ValueError:
-        raise RainRasterError(
-            tr("--{name} takes two numbers.", name=name.replace("_", "-"))
-        ) from None
-    return None if first is None or second is None else (first, second)
+        raise RainRasterError(tr("--{name} takes two numbers.", name=flag)) from None
+    return first, second
 
 
 def _built(atlas: Atlas, *files: Path) -> Outcome:
@@ -76,6 +75,7 @@ def _atlas(values: Values) -> Outcome:
     from ..parallel import cluster
 
     envelope = " ".join(values.get("envelope") or ["auto"]).split()
+    curve = values.get("synthetic_curve")
     limits = {"distance_km": "max_distance", "height_m": "max_height_difference"}
     limits.update(annual_rain_mm="max_rain_difference", annual_rain_share="max_rain_share")
     settings = AtlasSettings(
@@ -95,10 +95,8 @@ def _atlas(values: Values) -> Outcome:
         variograms=_variograms(values),
         screening=common.screening(values),
         tolerances=Tolerances(**given(values, **limits)),
-        envelope=envelope[0]
-        if len(envelope) == 1
-        else _pair({"envelope": envelope}, "envelope") or "",
-        synthetic_curve=_pair(values, "synthetic_curve"),
+        envelope=envelope[0] if len(envelope) == 1 else _pair("envelope", envelope),
+        synthetic_curve=_pair("synthetic-curve", curve) if curve else None,
         pmp_corrections=not values.get("no_pmp_corrections"),
     )
     inputs = given(

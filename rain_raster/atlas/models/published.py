@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,14 +71,11 @@ class WithFallback:
         return self._joined("local_share", cells, duration)
 
     def check(self, duration: Duration, period: float | None) -> list[Caution]:
-        """Refuse only what neither can give."""
+        """Refuse only what neither can give. A cell's cautions are those of its `parts`."""
         try:
-            found = self.inside.check(duration, period)
+            return self.inside.check(duration, period)
         except RainRasterError:
             return self.beyond.check(duration, period)
-        with suppress(RainRasterError):
-            found += self.beyond.check(duration, period)
-        return found
 
     def parts(self, cells: Cells) -> list[tuple[RainModel, Array]]:
         """Return the two models, each with the cells that it answers for."""
