@@ -84,7 +84,11 @@ def test_a_suspect_hour_counts_only_on_request(tmp_path):
         options = rr.ReadOptions(keep_flagged=keep)
         rows = rr.annual_maxima(tmp_path / "a.csv", duration=60, read=options)
         assert (pytest.approx(30 * 25.4) in rows["depth_mm"]) == keep
-    with heard() as warnings:
+
+
+def test_columns_named_by_hand_lose_what_the_format_knows(tmp_path):
+    # The general reader knows neither the inches nor that FM-16 rows are special reports.
+    with heard() as warnings, pytest.raises(rr.RainRasterError, match="between the usual steps"):
         read(tmp_path, HOURLY["NOAA, LCD"][0](), columns={"date": 2, "depth": 4})
     assert "LCD, which is not in mm" in warnings[0]
 
