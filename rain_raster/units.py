@@ -18,6 +18,9 @@ DAY = "day"
 TC = "tc"
 """As a storm's duration, each basin's own time of concentration."""
 
+LONGEST_MIN = 14_400.0
+"""Ten days, the longest duration that is answered."""
+
 Duration = Union[float, str]
 """Minutes, or `DAY`."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..frequency.variates import normal_variate
 from ..pmp.factors import METHODS
 from ..records.rules import REJECTED
-from ..units import DAY, Duration, minutes
+from ..units import DAY, LONGEST_MIN, Duration, minutes
 from .cells import Cells
 from .gauges import GaugeTable
 from .manifest import Doubt, Review
@@ -30,8 +30,17 @@ _TOO_NARROW = 2.2
 """Of a mean squared standard error of 12 gauges. Honest bounds reach it once in a hundred."""
 
 
-def _own_statistics(store: Store, table: GaugeTable) -> dict[Duration, Array]:
-    """Return, by duration, rows of gauge, years, μ_ln, σ_ln and the largest depth."""
+class _Own(NamedTuple):
+    """The statistics of one duration at each gauge that has it, by its ``row`` in the table."""
+
+    row: Array
+    years: Array
+    mean_ln: Array
+    sd_ln: Array
+    largest_mm: Array
+
+
+def _own_statistics(store: Store, table: GaugeTable) -> dict[Duration, _Own]:
     found: dict[Duration, list[tuple[float, ...]]] = defaultdict(list)
     for row, maxima in store.maxima.of_trusted() if store.maxima else ():
         for duration, (_, depth) in maxima.items():
@@ -39,11 +48,13 @@ def _own_statistics(store: Store, table: GaugeTable) -> dict[Duration, Array]:
             sd = logs.std(ddof=1) if len(logs) > 1 else math.nan
             found[duration].append((row, len(logs), logs.mean(), sd, depth.max()))
     if not found:
-        keys = ("years", "mean_ln", "sd_ln")
         rows = np.flatnonzero(table.used("mean_ln"))
-        return {DAY: np.array([rows, *(table[key][rows] for key in keys), rows * np.nan])}
+        years, mean_ln, sd_ln = (table[key][rows] for key in ("years", "mean_ln", "sd_ln"))
+        return {DAY: _Own(rows, years, mean_ln, sd_ln, rows * np.nan)}
     return {
-        duration: np.array(rows).T for duration, rows in found.items() if minutes(duration) >= 1
+        duration: _Own(*np.array(rows).T)
+        for duration, rows in found.items()
+        if 1 <= minutes(duration) <= LONGEST_MIN
     }
 
 
@@ -82,29 +93,28 @@ def _narrow(table: GaugeTable, variance: Array) -> Array:
 
 
 def _against_records(
-    store: Store, cells: Cells, duration: Duration, own: Array
+    store: Store, cells: Cells, duration: Duration, own: _Own
 ) -> tuple[list[tuple[str, int, tuple[float, float]]], float]:
     """Return the gauges far above the map or above its PMP, and the greatest record factor."""
-    rain, rows, z = store.rain(), own[0].astype(int), normal_variate(10)
-    cells, years = cells.take(rows), np.nan_to_num(own[1], nan=30)
-    ten_years, mapped = np.exp(own[2] + z * own[3]), rain.depth(cells, duration, 10.0)
-    chance = own[3] * np.sqrt(1 / years + z**2 / np.maximum(2 * years - 2, 1))
+    rain, rows, z = store.rain(), own.row.astype(int), normal_variate(10)
+    cells, years = cells.take(rows), np.nan_to_num(own.years, nan=30)
+    ten_years, mapped = np.exp(own.mean_ln + z * own.sd_ln), rain.depth(cells, duration, 10.0)
+    chance = own.sd_ln * np.sqrt(1 / years + z**2 / np.maximum(2 * years - 2, 1))
     gap = np.log(ten_years / mapped)
     above = (gap > np.maximum(_FAR_ABOVE, _BEYOND_CHANCE * chance)) & (years >= _LONG_RECORD_YEARS)
     found = [("gauge_above", rows[i], (ten_years[i], mapped[i])) for i in np.flatnonzero(above)]
     # A record this rare comes by chance at one gauge in ten.
-    beaten = own[4] > rain.depth(cells, duration, np.maximum(10 * years, 100))
-    if beaten.any():
+    largest = own.largest_mm
+    beaten = np.flatnonzero(largest > rain.depth(cells, duration, np.maximum(10 * years, 100)))
+    if len(beaten):
         century = rain.depth(cells, duration, 100.0)
-        found += [
-            ("record_above", rows[i], (own[4][i], century[i])) for i in np.flatnonzero(beaten)
-        ]
+        found += [("record_above", rows[i], (largest[i], century[i])) for i in beaten]
     for method in () if store.pmp.held else METHODS:
         pmp = rain.pmp(cells, duration, method)
-        beaten = np.flatnonzero(own[4] > pmp)
-        found += [(f"record_above_{method}", rows[i], (own[4][i], pmp[i])) for i in beaten]
+        beaten = np.flatnonzero(largest > pmp)
+        found += [(f"record_above_{method}", rows[i], (largest[i], pmp[i])) for i in beaten]
     rare = store.rain("auto").rare_depth(cells, minutes(duration))
-    return found, float(np.fmax.reduce(own[4] / rare, initial=0))
+    return found, float(np.fmax.reduce(largest / rare, initial=0))
 
 
 def review(store: Store, variance: Array | None = None) -> Review:
@@ -122,14 +132,13 @@ def review(store: Store, variance: Array | None = None) -> Review:
     cells = store.cells_of_gauges(table["x"], table["y"])
     factors: dict[float, float] = {}
     for duration, own in _own_statistics(store, table).items():
-        if minutes(duration) <= 14_400:
-            length = minutes(duration)
-            found, factor = _against_records(store, cells, duration, own)
-            doubts += [
-                doubt(kind, row, duration=duration, depths_mm=[round(float(d), 1) for d in pair])
-                for kind, row, pair in found
-            ]
-            factors[length] = max(factor, factors.get(length, 0))
+        length = minutes(duration)
+        found, factor = _against_records(store, cells, duration, own)
+        doubts += [
+            doubt(kind, row, duration=duration, depths_mm=[round(float(d), 1) for d in pair])
+            for kind, row, pair in found
+        ]
+        factors[length] = max(factor, factors.get(length, 0))
     used, z = table.used("mean_ln"), normal_variate(10)
     misses = table.residuals("mean_ln") + z * table.residuals("sd_ln")
     long = ~(table["years"][used] < min(20, np.fmax.reduce(table["years"][used], initial=0)))

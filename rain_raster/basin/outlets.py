@@ -22,6 +22,7 @@ _STREAM_SHARE = 0.2
 _LEAST_KM2, _LEAST_CELLS = 0.05, 50
 """What a gully must drain to be told from a hillside."""
 _SURVEYED_M, _CELLS = 15.0, 1.5
+"""How far a surveyed outlet may be off its stream: in metres or in cells, whichever is more."""
 
 
 class NoBasin(RainRasterError):
@@ -59,6 +60,24 @@ def _main_stream(km2: Array, distance: Array, cell_m: float) -> int:
     return int(np.argmax(km2 >= 0.7 * beside.max())) if beside.max() > 3 * km2[nearest] else nearest
 
 
+def _rival_text(km2: Array, distance: Array, chosen: int, least_km2: float, cell_m: float) -> str:
+    """Name another stream that may be meant: a nearer one of under half the area, or twice it."""
+    nearer = (km2 >= least_km2) & (km2 < km2[chosen] / 2) & (distance < distance[chosen] - cell_m)
+    rivals = np.flatnonzero(nearer | (km2 > 2 * km2[chosen]))
+    if not len(rivals) or km2[rivals].max() < least_km2:
+        return ""
+    rival = rivals[np.argmax(km2[rivals] >= km2[rivals].max() / 2)]
+    return tr(
+        "The outlet is on a stream of {area:.3g} km², {moved:.0f} m from the given place. "
+        "Another, of {other:.3g} km², passes {far:.0f} m from it. If that one is meant, put "
+        "the outlet on it and give a short --snap.",
+        area=km2[chosen],
+        moved=distance[chosen],
+        other=km2[rival],
+        far=distance[rival],
+    )
+
+
 def snap(terrain: Terrain, lon: float, lat: float, reach_m: float | None, surveyed: bool) -> Snap:
     """Return an outlet on the largest stream within reach, or on a nearer one of like size.
 
@@ -81,29 +100,15 @@ def snap(terrain: Terrain, lon: float, lat: float, reach_m: float | None, survey
     on_stream = len(near) > 0 and near.max() >= least
     among = near if surveyed and reach_m is None and on_stream else km2
     chosen = _main_stream(among, distance[: len(among)], cell_m)
-    nearer = (km2 >= least) & (km2 < km2[chosen] / 2) & (distance < distance[chosen] - cell_m)
-    rivals = np.flatnonzero(nearer | (km2 > 2 * km2[chosen]))
-    cautions = []
-    if len(rivals) and km2[rivals].max() >= least:
-        rival = rivals[np.argmax(km2[rivals] >= km2[rivals].max() / 2)]
-        text = tr(
-            "The outlet is on a stream of {area:.3g} km², {moved:.0f} m from the given place. "
-            "Another, of {other:.3g} km², passes {far:.0f} m from it. If that one is meant, put "
-            "the outlet on it and give a short --snap.",
-            area=km2[chosen],
-            moved=distance[chosen],
-            other=km2[rival],
-            far=distance[rival],
-        )
-        cautions.append(Caution("other_stream", WARNING, text))
-    elif surveyed and reach_m is None and distance[chosen] > 2 * close:
+    text = _rival_text(km2, distance, chosen, least, cell_m)
+    if not text and surveyed and reach_m is None and distance[chosen] > 2 * close:
         text = tr(
             "The outlet lay on no stream, and has moved {moved:.0f} m to one of {area:.3g} km². If "
             "its place is exact, give a short --snap.",
             moved=distance[chosen],
             area=km2[chosen],
         )
-        cautions.append(Caution("other_stream", WARNING, text))
+    cautions = [Caution("other_stream", WARNING, text)] if text else []
     return Snap(int(cells[chosen]), float(distance[chosen]), cautions)
 
 

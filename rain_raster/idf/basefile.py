@@ -15,7 +15,7 @@ from ..files import PathLike, check_size, existing
 from ..gis.backend import unreadable
 from ..i18n import tr
 from ..reading.text import decode
-from ..units import as_list, check_choice
+from ..units import LONGEST_MIN, as_list, check_choice
 from ..writing.staging import write_text
 from .curve import DAILY_METHODS, BaseCurve
 from .equations import DIT_EXPONENT, EQUATIONS
@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 _RANGES = {
     **dict.fromkeys(("a", "b", "m", "sd_ln", "beta", "exponent"), (1e-6, 3.0)),
     **dict.fromkeys(("k", "return_period_yr", "duration_min"), (1e-6, 1e9)),
-    **dict.fromkeys(("min_duration_min", "max_duration_min"), (1.0, 14_400.0)),
+    **dict.fromkeys(("min_duration_min", "max_duration_min"), (1.0, LONGEST_MIN)),
     **dict.fromkeys(("min_return_period_yr", "max_return_period_yr"), (1.0, 1e4)),
     "c": (-5.0, 12.0),
     "q": (1.0, 5.0),

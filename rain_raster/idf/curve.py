@@ -14,6 +14,7 @@ from ..cautions import WARNING, Caution
 from ..errors import RainRasterError
 from ..frequency.variates import normal_variate
 from ..i18n import tr
+from ..units import LONGEST_MIN
 from .equations import EQUATIONS, dit_factor
 
 DAILY_METHODS = {
@@ -24,7 +25,6 @@ DAILY_METHODS = {
 """Methods that need no recording gauge, with the names of their coefficients."""
 
 _LEAST_A = 0.02
-_LONGEST_MIN = 14_400.0
 _REACH = 3.0
 
 
@@ -91,7 +91,7 @@ class BaseCurve:
         if self.is_stand_in:
             return 0.0, self.max_duration_min
         low = self.min_duration_min / _REACH
-        high = min(_REACH * self.max_duration_min, self.longest_min, _LONGEST_MIN)
+        high = min(_REACH * self.max_duration_min, self.longest_min, LONGEST_MIN)
         return (low if low > 5 else 0.0), high
 
     def serves(self, duration_min: float) -> bool:
@@ -128,7 +128,7 @@ class BaseCurve:
         """Return the duration past which the formula's depth stops growing."""
         if self.model in DAILY_METHODS:
             return self.max_duration_min
-        low, high = 1.0, _LONGEST_MIN
+        low, high = 1.0, LONGEST_MIN
         for _ in range(5):
             ladder = np.geomspace(low, high, 101)
             best = int(np.argmax(self._ln_shape(ladder)))

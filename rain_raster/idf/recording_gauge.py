@@ -20,13 +20,11 @@ from ..records.rules import Screening
 from ..records.screening import own_faults
 from ..records.statistics import moments
 from ..records.windows import is_daily_gauge, sliding_maxima
-from ..units import DAY, FIXED_HOUR_FACTOR, Duration, duration_label
+from ..units import DAY, FIXED_HOUR_FACTOR, LONGEST_MIN, Duration, duration_label
 from .calibration import Calibration, IdfTable
 from .curve import BaseCurve
 from .daily import ratio_curve, typical_ratio
 from .recording_step import step_correction
-
-_LONGEST_CALIBRATED_MIN = 14_400
 
 
 class TooShort(RainRasterError):
@@ -93,7 +91,7 @@ def _template(
         lat=place.lat if placed else None,
         elevation_m=place.elevation_m if math.isfinite(place.elevation_m) else None,
         min_duration_min=max(float(table.duration_min.min()), 1.0),
-        max_duration_min=min(float(table.duration_min.max()), _LONGEST_CALIBRATED_MIN),
+        max_duration_min=min(float(table.duration_min.max()), LONGEST_MIN),
         min_return_period_yr=float(table.return_period_yr.min()),
         max_return_period_yr=min(float(table.return_period_yr.max()), 1e4),
         source=source,

@@ -152,7 +152,8 @@ def write_report(store: Store, title: str) -> None:
     far = manifest.extrapolation
     page.text(
         tr(
-            "{share:.0%} of the cells are extrapolated. Far means over {km:.0f} km from a gauge.",
+            "{share:.0%} of the whole atlas is extrapolated. Far means over {km:.0f} km from a "
+            "gauge.",
             share=far.share,
             km=far.far_m / 1000,
         )

@@ -16,7 +16,7 @@ from ..i18n import tr
 from ..messages import some, warn
 from ..reading.attributes import feature_names, numbers_of
 from ..reading.named_units import FLOW, KILOMETRES, METRES, MINUTES, NUMBER, Quantity
-from ..units import check_range
+from ..units import LONGEST_MIN, check_range
 from ..writing.names import distinct
 
 _SHORTEST_MIN = 5.0
@@ -100,7 +100,7 @@ def catchments(
     names = distinct(feature_names(layer, name_field))
     channels = _channels(layer, names, length_km, drop_m) if timed else [None] * len(names)
     times = _numbers(
-        layer, names, concentration_min, MINUTES, tr("Time of concentration"), 1, 14_400
+        layer, names, concentration_min, MINUTES, tr("Time of concentration"), 1, LONGEST_MIN
     )
     shares = _numbers(layer, names, runoff, NUMBER, tr("Runoff coefficient"), 0.01, 1)
     flows = _numbers(layer, names, capacity_m3_s, FLOW, tr("Capacity (m³/s)"), 0.0001, 1e6)

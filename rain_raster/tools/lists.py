@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import RainRasterError
 from ..i18n import tr
 from ..messages import warn
-from ..units import parse_number, spell_number, thousands_doubt
+from ..units import LONGEST_MIN, parse_number, spell_number, thousands_doubt
 from .spec import Kind, Option
 
 _TEXTS = (Kind.TEXT, Kind.FILE, Kind.TABLE)
@@ -62,7 +62,7 @@ def _may_be_one(option: Option, whole: str, part: str, *, parted: bool) -> bool:
     """
     joined = int(whole + part)
     if option.kind is Kind.DURATION:
-        usual = joined % 720 == 0 and joined <= 14_400  # half days, up to 10 days
+        usual = joined % 720 == 0 and joined <= LONGEST_MIN  # half days, up to 10 days
     else:
         usual = joined % 2500 == 0
     return usual or (len(whole) == 1 and (parted or whole == "1" or not part.endswith("0")))

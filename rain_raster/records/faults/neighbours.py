@@ -25,6 +25,14 @@ _SAME_CLIMATE_M = 40_000.0
 _SAME_STORM_M = 60_000.0
 _DESERT_SD_LN = 0.65
 """Where maxima vary this much, a tenth of the usual one is a dry year and no fault."""
+_WITNESSES = 3
+"""How many neighbours must have read the same year, for their lack of a storm to count."""
+_LEAST_RECORD, _MOST_RECORD = 0.7, 1.5
+"""In ln, a gauge's own record counts as twice its usual maximum at least, and up to 4.5 times."""
+# How many times a year must be the usual maximum, the neighbours' same year, and the record.
+_DOUBTFUL = (3.0, 2.2, math.exp(-0.1))
+_SURE = (7.5, 3.5, math.exp(0.35))
+_SURE_WITHOUT_WITNESSES = (9.0, 3.5, math.exp(0.9))
 
 
 @dataclass(frozen=True)
@@ -117,36 +125,50 @@ def _wrong_level(panel: Panel, index: int, expected: float, desert: bool) -> Fau
     return Fault(reason, sure=bool(sure and not (rise > 300).mean() > 0.5))
 
 
+def _low_years(panel: Panel, index: int, low: Array) -> Fault:
+    depths = np.exp(panel.logs[index][low].astype(float))
+    values = [f"{year}: {depth:.3g} mm" for year, depth in zip(panel.years[low], depths)]
+    reason = tr(
+        "a seventh of the usual maximum or less, as with gaps or another unit, in {count} of "
+        "its years: {values}",
+        count=len(values),
+        values=some(values, 4),
+    )
+    return Fault(reason, tuple(panel.years[low].tolist()), high=False)
+
+
+def _judge_high(panel: Panel, index: int, odd: Array, at: int) -> tuple[bool, bool]:
+    """Tell whether a high year is doubtful, and whether it is surely wrong.
+
+    ``odd`` is the ln of each year over the gauge's usual maximum. The year ``at`` must stand above
+    that usual one, above the neighbours' same year, and above the region's record.
+    """
+    near = panel.near[index]
+    others = panel.logs[near] - panel.level[near, None]
+    same_year = others[panel.distance[index] < _SAME_STORM_M, at]
+    same_year = same_year[np.isfinite(same_year)]
+    # The second largest of the neighbours' records, so that one more fault cannot vouch for this.
+    records = np.sort(np.fmax.reduce(np.delete(others, at, 1), axis=1, initial=0))
+    own_record = np.max(odd[odd < _MOST_RECORD], initial=_LEAST_RECORD)
+    record = max(records[-2:][0] if len(near) else 0, own_record)
+    above = np.exp([odd[at], odd[at] - same_year.max(initial=-9), odd[at] - record])
+    if len(same_year) < _WITNESSES:
+        return False, bool((above > _SURE_WITHOUT_WITNESSES).all())
+    return bool((above > _DOUBTFUL).all()), bool((above > _SURE).all())
+
+
 def _wrong_years(panel: Panel, index: int, expected: float, spread: float) -> Iterator[Fault]:
     """Compare each odd year with the neighbours' same year, and with all their records."""
-    own, near = panel.logs[index], panel.near[index]
+    own = panel.logs[index]
     plausible = np.abs(own - expected) < _OTHER_UNIT
-    level = _median(own[plausible]) if plausible.sum() >= 3 else panel.level[index]
-    odd = own - level
+    odd = own - (_median(own[plausible]) if plausible.sum() >= 3 else panel.level[index])
     if (low := odd < -max(math.log(7), 5 * spread)).any():
-        values = [f"{y}: {math.exp(v):.3g} mm" for y, v in zip(panel.years[low], own[low])]
-        reason = tr(
-            "a seventh of the usual maximum or less, as with gaps or another unit, in {count} of "
-            "its years: {values}",
-            count=len(values),
-            values=some(values, 4),
-        )
-        yield Fault(reason, tuple(panel.years[low].tolist()), high=False)
-    habit = (odd > math.log(7.5)).sum() >= 4  # some years are in another unit
-    others = panel.logs[near] - panel.level[near, None]
-    for at in np.flatnonzero(odd > math.log(3)):
-        same_year = others[panel.distance[index] < _SAME_STORM_M, at]
-        same_year = same_year[np.isfinite(same_year)]
-        # The second largest of each, so that one more fault cannot vouch for this one.
-        records = np.sort(np.fmax.reduce(np.delete(others, at, 1), axis=1, initial=0))
-        record = max(records[-2:][0] if len(near) else 0, np.max(odd[odd < 1.5], initial=0.7))
-        alone = odd[at] - same_year.max(initial=-9)
-        if len(same_year) >= 3:
-            sure = odd[at] > math.log(7.5) and alone > math.log(3.5) and odd[at] > record + 0.35
-        else:
-            sure = odd[at] > math.log(9) and alone > math.log(3.5) and odd[at] > record + 0.9
-        sure = sure or (habit and odd[at] > _OTHER_UNIT)
-        if sure or (len(same_year) >= 3 and alone > math.log(2.2) and odd[at] > record - 0.1):
+        yield _low_years(panel, index, low)
+    habit = (odd > math.log(_SURE[0])).sum() >= 4  # some years are in another unit
+    for at in np.flatnonzero(odd > math.log(_DOUBTFUL[0])).tolist():
+        doubtful, sure = _judge_high(panel, index, odd, at)
+        sure = sure or bool(habit and odd[at] > _OTHER_UNIT)
+        if sure or doubtful:
             reason = tr(
                 "{year}: {depth:.0f} mm is {times:.0f} times its usual maximum, and no neighbour "
                 "had such a storm: a slipped decimal or a month's total?",
@@ -154,7 +176,7 @@ def _wrong_years(panel: Panel, index: int, expected: float, spread: float) -> It
                 depth=math.exp(own[at]),
                 times=math.exp(odd[at]),
             )
-            yield Fault(reason, (int(panel.years[at]),), sure=bool(sure and spread < _DESERT_SD_LN))
+            yield Fault(reason, (int(panel.years[at]),), sure=sure and spread < _DESERT_SD_LN)
 
 
 def faults_among(panel: Panel, usual: Array) -> Iterator[tuple[int, Fault]]:
