@@ -191,6 +191,9 @@ class Findings:
         if manifest.surface is None or length == 1440:
             return
         lacking = self._rain.local_share(self._cells, duration) < 0.5
+        if not manifest.surface.spans(length):
+            text = tr("No gauge measured this duration: it is inferred from their other ones.")
+            yield self._masked("unmeasured", NOTE, ~lacking, text)
         if length > 1440:
             text = tr(
                 "Beyond a day, the rain comes mostly from the world model, not from local series."

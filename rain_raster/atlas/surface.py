@@ -139,15 +139,13 @@ def fit_growth(
 
 def surface_facts(shape: ShapeFit, shares: Array) -> SurfaceFacts:
     """Describe a fit, given the recorders' share at some cells, a row a knot."""
-    processes = shape.processes[MEAN]
-    counts = [processes[knot].count if knot in processes else 0 for knot in KNOTS]
     return SurfaceFacts(
         shape.slopes(MEAN).tolist(),
         shape.slopes(SPREAD).tolist(),
-        counts,
+        shape.counts(),
         np.column_stack([shares.min(axis=1), shares.max(axis=1)]).round(3).tolist(),
         shape.novelty,
-        processes[60].held_out_error,
+        shape.processes[MEAN][60].held_out_error,
     )
 
 

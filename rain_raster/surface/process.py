@@ -31,22 +31,34 @@ _BLOCK_VALUES = 2**18
 class Residuals:
     """Values at places on the sphere (rows of metres), each with its sampling variance.
 
-    ``covariates`` has a column for each variable on which they may depend linearly.
+    ``covariates`` has a column for each variable on which they may depend linearly. A value may
+    also hold other fields like the one sought, which no number of points can average away:
+    ``stray`` has a column for each, with how many times each point holds it.
     """
 
     places: Array
     value: Array
     noise: Array
     covariates: Array
+    stray: Array | None = None
 
     def __len__(self) -> int:
         return len(self.value)
 
     def take(self, index: Array) -> Residuals:
         """Return some of the points."""
-        return Residuals(
-            self.places[index], self.value[index], self.noise[index], self.covariates[index]
-        )
+        columns = (self.places, self.value, self.noise, self.covariates, self.stray)
+        places, value, noise, covariates, *stray = (c[index] for c in columns if c is not None)
+        return Residuals(places, value, noise, covariates, *stray)
+
+    def overlap(self) -> Array | float:
+        """Return the share of the field's covariance that the stray fields add between points."""
+        return self.stray @ self.stray.T if self.stray is not None and self.stray.any() else 0.0
+
+    def kernels(self) -> Array:
+        """Return what v₀ to v₃ multiply in the points' covariance."""
+        found = np.array([np.eye(len(self)), *_correlations(self.places, self.places)])
+        return found * (1 + self.overlap())
 
     def merged(self, nugget: float, most: int = MOST_POINTS) -> Residuals:
         """Return at most ``most`` points: weighted means over the smallest boxes that will do."""
@@ -67,7 +79,8 @@ class Residuals:
             return sums / total[:, None]
 
         value = mean(self.value[:, None])[:, 0]
-        return Residuals(mean(self.places), value, 1 / total - nugget, mean(self.covariates))
+        stray = None if self.stray is None else mean(self.stray)
+        return Residuals(mean(self.places), value, 1 / total - nugget, mean(self.covariates), stray)
 
 
 def _correlations(one: Array, other: Array) -> list[Array]:
@@ -90,14 +103,18 @@ def _inverse_factor(matrix: Array) -> Array:
     return factor
 
 
+def _of_slopes(points: Residuals, slope_sd: float) -> Array:
+    return slope_sd**2 * points.covariates @ points.covariates.T
+
+
 def _fixed_part(points: Residuals, slope_sd: float) -> Array:
-    return np.diag(points.noise + 1e-8) + slope_sd**2 * points.covariates @ points.covariates.T
+    return np.diag(points.noise + 1e-8) + _of_slopes(points, slope_sd) * (1 + points.overlap())
 
 
 def precision_of(points: Residuals, variances: Array, slope_sd: float) -> Array:
     """Return the inverse P of the points' covariance. Left out, a point is missed by Pz/diag(P)."""
-    kernels = np.array([np.eye(len(points)), *_correlations(points.places, points.places)])
-    factor = _inverse_factor(_fixed_part(points, slope_sd) + np.tensordot(variances, kernels, 1))
+    spatial = np.tensordot(variances, points.kernels(), 1)
+    factor = _inverse_factor(_fixed_part(points, slope_sd) + spatial)
     return factor.T @ factor
 
 
@@ -108,14 +125,7 @@ def fit_variances(
 
     ``prior_sd`` is the prior's standard deviation in the logarithm of each variance.
     """
-    parts = [
-        (
-            block.value,
-            _fixed_part(block, slope_sd),
-            np.array([np.eye(len(block)), *_correlations(block.places, block.places)]),
-        )
-        for block in blocks
-    ]
+    parts = [(block.value, _fixed_part(block, slope_sd), block.kernels()) for block in blocks]
 
     def deviance(logs: Array) -> tuple[float, Array]:
         variances = np.exp(logs) * prior
@@ -149,7 +159,9 @@ class Process:
         self._points = points.merged(float(variances[0]))
         self.slopes, points = np.zeros(points.covariates.shape[1]), self._points
         if len(points):
-            spatial = self._covariance(points.places) + np.diag(points.noise + variances[0] + 1e-8)
+            spatial = self._covariance(points.places) + variances[0] * np.eye(len(points))
+            spatial += points.overlap() * (spatial + _of_slopes(points, slope_sd))
+            spatial += np.diag(points.noise + 1e-8)
             self._factor = factor = _inverse_factor(spatial)
             columns, value = factor @ points.covariates, factor @ points.value
             if slope_sd:

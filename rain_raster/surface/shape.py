@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..gis.crs import on_sphere
 from ..messages import advance
 from ..parallel import map_ordered, side_by_side
+from .confounding import combined, term_errors, ties
 from .knots import KNOTS, WHOLE_DAY, below_first, weights
 from .process import MOST_POINTS, Process, Residuals, precision_of
 from .recorders import Recorder
@@ -27,7 +28,8 @@ _PLACE_DRIFTS = ("mean_60", "spread_60", "day", "height")
 _OWN_SCALES = (1.0, 0.3)
 """Of the level and the relief. Recorders stand in valleys, and say little of the summits."""
 _LEAST_TO_VALIDATE = 10
-_LEAST_INFORMATION = 0.15
+_NEXT_TO = 0.25
+"""The least weight of a knot in a duration that counts as a measurement of it."""
 _BETWEEN_KNOTS_SD = 0.015
 _CLIMATE_VARIANCES = np.square([0.02, 0.04, 0.03, 0.03])
 """Of what the gauges' own totals change in the hour, which is a smooth correction of a map."""
@@ -73,18 +75,6 @@ def _climate_shift(world: World, own: Climate) -> Process:
     )
 
 
-def _term_errors(design: Array, residual: Array, variances: Array, other: Array) -> Array:
-    """Turn one gauge's residuals, at whatever durations, into an observation of each term's error.
-
-    The residuals are ``design``·errors plus noise of covariance ``other``. The two rows are the
-    unshrunk estimate, NaN where the gauge says too little, and the variance that it adds.
-    """
-    gain = variances[:, None] * np.linalg.solve((design * variances) @ design.T + other, design).T
-    share = np.einsum("ij,ji->i", gain, design)
-    share = np.where(share < _LEAST_INFORMATION, np.nan, share)
-    return np.array([gain @ residual / share, variances * (1 / share - 1)])
-
-
 def _place_drifts(world: World, lon: Array, lat: Array) -> Array:
     """Return a column for each of `_PLACE_DRIFTS`."""
     return np.column_stack([world.bands[name].at(lon, lat) for name in _PLACE_DRIFTS])
@@ -101,7 +91,8 @@ class ShapeFit:
 
     A quantity at a knot is the place's constant, from `at`, plus `slopes`·`covariates`.
     ``centre`` is the recorders' mean `_drifts`, around which their own slopes turn. Those on
-    the place hold within ``limits``, the least and the greatest at the recorders.
+    the place hold within ``limits``, the least and the greatest at the recorders. ``measured_min``
+    has each recorder's durations.
     """
 
     world: World
@@ -110,6 +101,7 @@ class ShapeFit:
     centre: Array
     limits: Array
     novelty: float
+    measured_min: Sequence[Array]
 
     def prior_constants(self, quantity: str, lon: Array, lat: Array) -> Array:
         """Return the terms' own constants before any recorder, a row a knot."""
@@ -123,6 +115,13 @@ class ShapeFit:
         novel = self.novelty * ((quantity, knot) == (MEAN, 60))
         return np.add(self.world.terms[quantity][knot].variances, [0, 0, novel / 3, 2 * novel / 3])
 
+    def prior_sills(self, quantity: str) -> Array:
+        """Return the sum of `prior_variances` at each knot."""
+        found = np.zeros(len(KNOTS))
+        for knot in self.world.terms[quantity]:
+            found[KNOTS.index(knot)] = self.prior_variances(quantity, knot).sum()
+        return found
+
     def _local_slopes(self, quantity: str) -> Array:
         found = np.zeros((len(KNOTS), len(self.centre)))
         for knot, process in self.processes[quantity].items():
@@ -135,33 +134,61 @@ class ShapeFit:
         own[:, ::2] += self._local_slopes(quantity)[:, :2] * _OWN_SCALES
         return self.world.spreading(quantity) @ own
 
+    def counts(self) -> list[int]:
+        """Return how many recorders measured each knot but the day, or a duration next to it."""
+        found = np.zeros(len(KNOTS), int)
+        for durations in self.measured_min:
+            found += (weights(durations) > _NEXT_TO).any(axis=0)
+        found[WHOLE_DAY] = 0
+        return found.tolist()
+
+    def _errors_at(self, quantity: str, places: Array) -> Array:
+        """Return the three rows of `Process.at`, by knot and place."""
+        processes, found = self.processes[quantity], np.zeros((3, len(KNOTS), len(places)))
+        results = map_ordered(lambda process: process.at(places), processes.values())
+        for count, (knot, result) in enumerate(zip(processes, results)):
+            advance((QUANTITIES.index(quantity) + count / len(processes)) / len(QUANTITIES))
+            found[:, KNOTS.index(knot)] = result
+        return found
+
+    def _certainty(self, quantity: str, variance: Array, weight: Array) -> tuple[Array, Array]:
+        """Return each knot's variance and local share, from each term's variance and weights."""
+        spreading, (sill, nugget) = self.world.spreading(quantity), np.zeros((2, len(KNOTS), 1))
+        for knot, process in self.processes[quantity].items():
+            sill[KNOTS.index(knot)] = process.variances.sum()
+            nugget[KNOTS.index(knot)] = process.variances[0]
+        design = weights(np.unique(np.concatenate([[], *self.measured_min]))) @ spreading
+        explained = combined(spreading, (sill - variance).clip(0), ties(design, sill[:, 0]))
+        left = np.maximum(spreading**2 @ sill - explained, spreading**2 @ nugget)
+        prior = self.prior_sills(quantity)[:, None]
+        local = combined(spreading, prior * weight, ties(design, prior[:, 0]))
+        share = np.clip(local / np.maximum(spreading**2 @ prior, 1e-12), 0, 1)
+        share[WHOLE_DAY] = 1
+        return left, share
+
     def at(self, lon: Array, lat: Array) -> dict[str, Array]:
         """Return, a row a knot, each quantity's constant and variance, and the recorders' share."""
-        places, found = on_sphere(lon, lat), {}
-        for done, quantity in enumerate(QUANTITIES):
-            processes, spreading = self.processes[quantity], self.world.spreading(quantity)
-            kriged, prior = np.zeros((3, len(KNOTS), len(lon))), np.zeros(len(KNOTS))
-            results = map_ordered(lambda process: process.at(places), processes.values())
-            for count, (knot, result) in enumerate(zip(processes, results)):
-                advance((done + count / len(processes)) / 2)
-                kriged[:, KNOTS.index(knot)] = result
-                prior[KNOTS.index(knot)] = self.prior_variances(quantity, knot).sum()
+        places, found, shares = on_sphere(lon, lat), {}, {}
+        drifts = np.clip(_place_drifts(self.world, lon, lat), *self.limits)
+        for quantity in QUANTITIES:
+            error, variance, weight = self._errors_at(quantity, places)
             local = self._local_slopes(quantity)
-            kriged[0] += local[:, 2:] @ np.clip(_place_drifts(self.world, lon, lat), *self.limits).T
-            kriged[0] -= (local @ self.centre)[:, None]
-            found[quantity] = spreading @ (self.prior_constants(quantity, lon, lat) + kriged[0])
-            found[f"{quantity}_variance"] = spreading**2 @ kriged[1]
-            if quantity == MEAN:
-                parts = spreading**2 * prior
-                found["share"] = parts @ kriged[2] / np.maximum(parts.sum(axis=1), 1e-12)[:, None]
-                found["share"][WHOLE_DAY] = 1
-        return found
+            error += local[:, 2:] @ drifts.T - (local @ self.centre)[:, None]
+            own = self.prior_constants(quantity, lon, lat) + error
+            found[quantity] = self.world.spreading(quantity) @ own
+            certainty = self._certainty(quantity, variance, weight)
+            found[f"{quantity}_variance"], shares[quantity] = certainty
+        return {**found, "share": shares[MEAN]}
+
+
+def _is_modelled(duration_min: Array) -> Array:
+    return (duration_min >= 3) & (duration_min <= KNOTS[-1]) & (duration_min != 1440)
 
 
 def _observe(
     fit: ShapeFit, quantity: str, recorders: Sequence[Recorder], known: Array, unsure: Array
 ) -> Array:
-    """Return the observed error of each term, and its variance, by recorder and knot.
+    """Return `term_errors` for each recorder.
 
     ``known`` has the recorders' covariates, and ``unsure`` the variance of those that were kriged.
     """
@@ -170,20 +197,18 @@ def _observe(
     for each in QUANTITIES:
         own = fit.prior_constants(each, lon, lat) + world.slopes(each) @ known.T
         expected[each] = (world.spreading(each) @ own).T
-    variances, noises = np.zeros((2, len(KNOTS)))
+    variances, noises = fit.prior_sills(quantity), np.zeros(len(KNOTS))
     for knot, term in world.terms[quantity].items():
-        variances[KNOTS.index(knot)] = fit.prior_variances(quantity, knot).sum()
         noises[KNOTS.index(knot)] = term.noise
     on_level = (spreading @ world.slopes(quantity))[:, QUANTITIES.index(quantity)]
-    found = np.full((2, len(recorders), len(KNOTS)), np.nan)
+    found = np.full((len(recorders), len(KNOTS), 2 + len(KNOTS)), np.nan)
     for index, recorder in enumerate(recorders):
         if quantity == MEAN:
             value = recorder.mean_ln - below_first(recorder.duration_min)
             value += known[index, 0] * recorder.relative
         else:  # the logarithm of an unbiased sd is low by 1/(4(n − 1))
             value = np.log(recorder.sd_ln) + 0.25 / (recorder.years - 1)
-        modelled = (recorder.duration_min >= 3) & (recorder.duration_min <= KNOTS[-1])
-        used = np.isfinite(value) & modelled & (recorder.duration_min != 1440)
+        used = np.isfinite(value) & _is_modelled(recorder.duration_min)
         if not used.any():
             continue
         durations = recorder.duration_min[used]
@@ -196,8 +221,7 @@ def _observe(
             loose = 4 * loose
         other = np.diag(loose**2) + unsure[index] * np.outer(along @ on_level, along @ on_level)
         residual = value[used] - along @ expected[quantity][index]
-        found[:, index] = _term_errors(along @ spreading, residual, variances + noise, other)
-        found[1, index] += noise
+        found[index] = term_errors(along @ spreading, residual, variances, noise, other)
     return found
 
 
@@ -257,15 +281,17 @@ def fit_shape(
         drifts[short] if short.any() else drifts if recorders else np.zeros((1, drifts.shape[1]))
     )
     centre, limits = usual.mean(axis=0), np.quantile(usual[:, 2:], [0, 1], axis=0)
-    fit = ShapeFit(world, _climate_shift(world, climate), {}, centre, limits, novelty)
+    measured = [r.duration_min[_is_modelled(r.duration_min)] for r in recorders]
+    fit = ShapeFit(world, _climate_shift(world, climate), {}, centre, limits, novelty, measured)
     places, tasks = on_sphere(lon, lat), []
     for quantity in QUANTITIES:
-        seen = np.zeros((2, 0, len(KNOTS)))
+        seen = np.zeros((0, len(KNOTS), 2 + len(KNOTS)))
         if recorders:
             seen = _observe(fit, quantity, recorders, known, unsure[quantity])
         for knot in world.terms[quantity]:
-            value, noise = seen[:, :, KNOTS.index(knot)]
-            points = Residuals(places, value, noise, drifts - centre)
+            own = seen[:, KNOTS.index(knot)]
+            value, noise, stray = own[:, 0], own[:, 1], own[:, 2:]
+            points = Residuals(places, value, noise, drifts - centre, stray)
             tasks.append(
                 (quantity, knot, points.take(np.isfinite(value)), level.error[np.isfinite(value)])
             )

@@ -13,6 +13,7 @@ from support import DATA, SAMPLE, band, heard, maxima_of, needs_data, network, w
 import rain_raster as rr
 from rain_raster.api.atlas import store_of
 from rain_raster.gis.backend import Layer
+from rain_raster.surface.knots import KNOTS
 
 HERE = (-65.2, -26.8)
 RATIOS = {5: 0.08, 15: 0.15, 60: 0.27, 360: 0.56, 1440: 1.0}
@@ -351,3 +352,40 @@ def test_british_columbia_has_no_holes_or_steps_and_heeds_its_recorders(build, t
         "station == '1105660' and duration_min == 5"
     )
     assert (own["depth_mm"] > ask(atlas, 5, 100, (-123.03, 49.37))["depth_mm"]).sum() <= 1
+
+
+def recorders_of(ratios, count=30):
+    rng = np.random.default_rng(3)
+    rows = []
+    for index, place in enumerate((HERE + rng.uniform(-0.5, 0.5, (count, 2))).tolist()):
+        for day in recorder(f"R{index}", place, durations=[1440], day_mm=rng.uniform(90, 110)):
+            rows += [
+                {**day, "duration_min": duration, "depth_mm": share * day["depth_mm"]}
+                for duration, share in {**ratios, 1440: 1.0}.items()
+            ]
+    return rows
+
+
+@pytest.mark.parametrize("ratios", [{720: 0.7}, {10: 0.11}, {30: 0.2, 120: 0.36}])
+def test_a_duration_between_the_terms_is_not_counted_in_each_of_them(build, ratios):
+    atlas, _ = build(recorders_of(ratios))
+    for duration, truth in ratios.items():
+        # The gauges are lognormal, and so their medians are what that curve gives for 2 years.
+        own, day = (ask(atlas, each, growth="lognormal") for each in (duration, 1440))
+        assert own["depth_mm"] / day["depth_mm"] == pytest.approx(truth, rel=0.02)
+        assert own["local_share"] > 0.9
+
+
+def test_many_gauges_of_12_hours_do_not_settle_the_hour(build):
+    atlas, _ = build(recorders_of({720: 0.8}))
+    hour = ask(atlas, 60)
+    assert 0.3 < hour["local_share"] < 0.7
+    assert width(hour) > 2 * width(ask(atlas, 720))
+
+
+def test_a_duration_beyond_the_measured_ones_says_so(build):
+    atlas, _ = build(recorders_of({60: 0.3, 4320: 1.3, 7200: 1.45}, count=10))
+    counts = dict(zip(KNOTS, store_of(atlas).manifest.surface.recorders))
+    assert [counts[knot] for knot in (30, 60, 7200, 14400)] == [0, 10, 10, 0]
+    for duration, beyond in {30: True, 60: False, 120: False, 7200: False, 14400: True}.items():
+        assert ("No gauge measured this" in ask(atlas, duration)["cautions"]) == beyond

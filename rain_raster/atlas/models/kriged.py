@@ -33,7 +33,7 @@ _MOST_CELLS_KEPT = 20_000
 class SurfaceFacts:
     """What the manifest keeps of the surface. Each list has an entry a knot.
 
-    The slopes are on `world.covariates`. ``recorders`` counts the gauges that corrected a knot, and
+    The slopes are on `world.covariates`. ``recorders`` counts the gauges that measured a knot, and
     ``shares`` is the least and the greatest `RainModel.local_share` in the atlas. ``novelty`` is
     the variance that the hour was given for a climate unlike those of the world model.
     ``hour_error`` is the mean relative error of the usual hour at recorders left out, if measured.
@@ -50,6 +50,11 @@ class SurfaceFacts:
     def unfamiliar(self) -> bool:
         """Tell whether the climate adds as much to the world model's error as it has anyway."""
         return self.novelty > _NOVEL_VARIANCE
+
+    def spans(self, duration_min: float) -> bool:
+        """Tell whether a duration lies within those that the gauges measured."""
+        measured = [1440, *(knot for knot, count in zip(KNOTS, self.recorders) if count)]
+        return min(measured) <= max(duration_min, KNOTS[0]) <= max(measured)
 
 
 def shape_field(name: str, knot: int) -> str:
