@@ -21,6 +21,7 @@ TO_MM = {
     "cm/h": 10.0,
     "in/h": MM_PER_INCH,
     "mm/min": 60.0,
+    "l/s/ha": 0.36,
 }
 """What turns each unit into mm or, if it is a rate, into mm/h."""
 WORLD_RECORD_MM = 5000.0

@@ -8,7 +8,8 @@ from pathlib import PurePath
 
 from .cells import is_value, plain
 from .dates import read_year
-from .headings import day_of, duration_of, month_of, role_of
+from .durations import duration_of
+from .headings import day_of, month_of, role_of
 from .sheet import Sheet
 from .splitting import to_columns
 

@@ -10,7 +10,8 @@ import numpy as np
 from ..arrays import Array
 from ..i18n import tr
 from .cells import plain
-from .headings import duration_of, names_rain
+from .durations import duration_of
+from .headings import names_rain
 from .places import column_places, has_coordinates, row_places, title_place
 from .record import Place, Readings, Record
 from .table import Table

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..units import DAY, Duration, read_duration
 from .cells import plain
 from .dates import MONTHS
+from .durations import duration_of
 
 _GAUGE = (
     r"(stations?|estacion(es)?|estacao|estacoes|postos?|gauges?|gages?|sites?|pluviometro|est|stn"
@@ -122,11 +122,6 @@ _ORDER.insert(_ORDER.index("depth"), "weather")
 _COMPILED = [
     (role, rank, re.compile(p)) for role in _ORDER for rank, p in enumerate(_PATTERNS[role])
 ]
-DURATION = re.compile(
-    r"(\d+(?:[.,]\d+)?)[\s_-]*(min[a-z]*|mn|h(?:r?s?|oras?|ours?|eures?)|d(?:[ií]as?|ays?)?|'"
-    r"|or[ae]|giorn[oi]|gg|jours?|std|stunden?|tage?n?)(?![a-z])",
-    re.IGNORECASE,
-)
 _INCH = r"(inch(es)?|pulg(adas?)?|polegadas?)"
 _AN_HOUR = r"(per |por )?(h|hr|hora|hour)\b"
 _TENTHS = r"(tenths?|decimas|decimos|dixiemes|decimi|zehntel)"
@@ -135,6 +130,7 @@ _UNITS = (  # the first that matches wins
     ("in/h", rf"\b(in|{_INCH}) {_AN_HOUR}"),
     ("mm/h", rf"\bmm {_AN_HOUR}|\bmmh\b"),
     ("cm/h", rf"\bcm {_AN_HOUR}"),
+    ("l/s/ha", r"\b(l|lt|lts) (s|seg|sec) (x )?ha\b"),
     ("mm/min", r"\bmm (per|por) min"),
     ("0.01in", rf"\b(0 01|1 100) (in|{_INCH})\b|\b{_HUNDREDTHS}\b.*\b{_INCH}\b"),
     ("0.1in", rf"\b(0 1|1 10) (in|{_INCH})\b|\b{_TENTHS}( \w+){{0,2}} {_INCH}\b"),
@@ -195,22 +191,6 @@ def day_of(heading: str) -> int | None:
 def month_of(heading: str) -> int | None:
     """Return the month that a heading names."""
     return MONTHS.get(plain(heading).removesuffix(" mm"))
-
-
-def duration_of(heading: str) -> Duration | None:
-    """Return the duration, with its unit, in a heading such as "P 30 min (mm)".
-
-    "1 day" is the daily reading.
-    """
-    if (match := DURATION.search(heading.lower())) is None:
-        return None
-    duration = read_duration(match[1] + match[2])
-    return DAY if match[1] == "1" and duration == 1440 else duration
-
-
-def without_duration(heading: str) -> str:
-    """Return what else a heading says: the gauge of "Salta (1 h)"."""
-    return " ".join(re.sub(r"[(\[]\s*[)\]]", "", DURATION.sub("", heading)).split()).strip("_-, ")
 
 
 def _unit_words(text: str) -> str:

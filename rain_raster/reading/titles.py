@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..units import DAY, Duration, minutes
+from ..errors import RainRasterError
+from ..i18n import tr
+from ..units import DAY, Duration, duration_label, minutes
 from .cells import plain
-from .headings import DURATION, duration_of, names_rain, role_name, unit_of
+from .durations import durations_in, without_source
+from .headings import names_rain, role_name, unit_of
 from .splitting import FIXED, SPACES
 
 SAYS_WHAT = re.compile(r"\b(variable|variavel|paramet\w+|element\w*|datos de|unidad\w*|units?)\b")
@@ -34,9 +37,9 @@ def statements(titles: Sequence[Sequence[str]], separator: str) -> list[tuple[st
     for row in titles:
         cells = cells_of(row, separator)
         for before, cell in zip(["", *cells], cells):
-            label, colon, text = cell.partition(":")
-            if colon:
-                found.append((label, text.strip()))
+            label, *text = re.split(r"(?<!\d):|:(?!\d)", cell, maxsplit=1)  # not at 1:30
+            if text:
+                found.append((label, text[0].strip()))
             elif before.endswith(":") or SAYS_WHAT.fullmatch(plain(before)):
                 found.append((before.rstrip(":"), cell))
             else:
@@ -59,17 +62,28 @@ def title_unit(said: list[tuple[str, str]]) -> str | None:
     return unit_of(*clauses)
 
 
-def title_duration(said: list[tuple[str, str]]) -> Duration:
+def title_duration(said: list[tuple[str, str]], name: str) -> Duration:
     """Return the one duration whose maxima the titles announce, or else the daily reading."""
-    found = set()
+    found, steps = set[float](), set[float]()
     for label, text in said:
-        words = plain(f"{label} {text}")
+        whole = f"{label} {text}".lower()
+        words = plain(without_source(whole))
         if re.search(r"\b(daily|diari\w+|journali\w+|giornalier\w+|tages\w*)\b", words):
             return DAY
         of_maxima = re.search(r"\bp*max|massim", words) and not re.search("[°º]", text)
         if of_maxima or role_name(label) == "duration":
-            whole = f"{label} {text}".lower().replace("'", " ")
-            unclocked = re.sub(r"\b(las?|at|[aà]s|à|um|alle) \d+", "", whole)
-            found |= {duration_of(match[0]) for match in DURATION.finditer(unclocked)}
-    duration = (found.pop() if len(found) == 1 else None) or DAY
-    return DAY if minutes(duration) == 1440 else duration
+            whole = re.sub(r"\b(las?|at|[aà]s|à|um|alle) \d+([:h]\d\d)?|(?<=\d)'", "", whole)
+            found |= set(map(minutes, durations_in(without_source(whole))))
+            steps |= set(map(minutes, durations_in(whole)))
+    if 1440 in (found or steps) or not steps:
+        return DAY
+    if len(found) != 1:
+        raise RainRasterError(
+            tr(
+                "{name}: the title speaks of {durations}, which does not settle the duration of "
+                "the maxima. Put it in their heading, like 'Max 1 h' or 'Max 1 day'.",
+                name=name,
+                durations=", ".join(map(duration_label, sorted(steps))),
+            )
+        )
+    return found.pop()

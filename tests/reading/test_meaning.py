@@ -43,6 +43,62 @@ def test_the_maxima_of_an_hour_are_not_those_of_a_day(tmp_path, name):
     assert set(rows["station"]) <= {"Salta", "Jujuy", "gauge"}
 
 
+@pytest.mark.parametrize("where", ["{}\nyear;Salta", "year;{} (mm)"])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Max hourly rainfall", 60),
+        ("Precipitación máxima horaria", 60),
+        ("Pluie maximale horaire", 60),
+        ("Max one-hour rainfall", 60),
+        ("Max 3-hourly rain", 180),
+        ("Max half-hour rain", 30),
+        ("Lluvia máxima en media hora", 30),
+        ("Chuva máxima de duas horas", 120),
+        ("Lluvia máxima de tres días", 4320),
+        ("Max 1/2 h", 30),
+        ("Max ¼ h", 15),
+        ("Max 1 1/2 hr", 90),
+        ("Max 1h30", 90),
+        ("Max 1 h 30 min", 90),
+        ("Max 1:30 h", 90),
+        ("Maximum 6-hour rain from 15-minute data", 360),
+        ("Maximum 3-day rain from daily readings", 4320),
+        ("Lluvia máxima en 2 h a partir de datos horarios", 120),
+        ("Max twenty-four hour rain", "day"),
+        ("Max 24h00", "day"),
+        ("Lluvia máxima 9:00 hs", "day"),
+        ("Lluvia máxima, zona horaria UTC-3", "day"),
+    ],
+)
+def test_a_duration_as_people_write_it(tmp_path, where, text, expected):
+    rows = read(tmp_path, yearly(where.format(text), join))
+    assert by_year(rows) == MAXIMA
+    assert {row.get("duration_min", "day") for row in rows} == {expected}
+
+
+@pytest.mark.parametrize(
+    ("head", "cause"),
+    [
+        ("Annual maxima from hourly data\nyear;rain", "speaks of 1 h, which does not settle"),
+        ("Maxima of 1 h and 6 h\nyear;rain", "speaks of 1 h, 6 h, which does not settle"),
+        ("year;Max 3 days (mm/day)", "rain per 1 day, but of another duration"),
+        ("year;Intensity 30 min (mm/10 min)", "rain per 10 min, but of another duration"),
+    ],
+)
+def test_a_duration_in_doubt_is_not_guessed(tmp_path, head, cause):
+    with pytest.raises(rr.RainRasterError, match=cause):
+        read(tmp_path, yearly(head, join))
+
+
+@pytest.mark.parametrize(("head", "said"), [("rain (mm/day)", "1 day"), ("Max 1h30", "90 min")])
+def test_the_duration_that_was_taken_is_told(tmp_path, head, said):
+    notes = []
+    with rr.feedback(note=notes.append):
+        read(tmp_path, yearly(f"year;{head}", join))
+    assert f"maxima of {said}" in notes[0]
+
+
 def test_a_column_that_is_named_keeps_its_duration(tmp_path):
     text = yearly("year;1 h;6 h", lambda y, v: join(y, v, 2 * v))
     assert read(tmp_path, text, columns={"depth": "1 h"})["duration_min"] == [60] * 3
@@ -105,10 +161,13 @@ def test_a_titles_unit_is_that_of_the_rain_alone(tmp_path, title, mm):
     assert by_year(rows) == pytest.approx(MAXIMA, abs=0.01)
 
 
-@pytest.mark.parametrize(("unit", "mm_h"), [("cm/h", 10), ("mm/min", 60), ("mm por hora", 1)])
+@pytest.mark.parametrize(
+    ("unit", "mm_h"),
+    [("cm/h", 10), ("mm/min", 60), ("mm por hora", 1), ("l/s/ha", 0.36), ("l/(s·ha)", 0.36)],
+)
 def test_intensities_in_any_unit(tmp_path, unit, mm_h):
     text = f"year;duration_min;Intensity ({unit})\n2000;30;{120 / mm_h}"
-    assert read(tmp_path, text)["depth_mm"] == [60]
+    assert read(tmp_path, text)["depth_mm"] == pytest.approx([60])
 
 
 def test_depths_under_a_title_of_intensities_are_refused(tmp_path):

@@ -13,16 +13,8 @@ from ...messages import some, warn
 from ...units import DAY, Duration, minutes, read_duration
 from ..cells import is_missing, is_value, plain, read_number
 from ..column import Packed, distinct, mapped
-from ..headings import (
-    duration_of,
-    gauge_name,
-    is_only_rain,
-    names_rain,
-    role_name,
-    role_of,
-    unit_of,
-    without_duration,
-)
+from ..durations import duration_of, without_duration
+from ..headings import gauge_name, is_only_rain, names_rain, role_name, role_of, unit_of
 from ..table import Table
 from .variable import not_rain
 

@@ -11,6 +11,7 @@ from ...arrays import Array
 from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import warn
+from ...units import duration_label, minutes
 from .. import dates
 from ..cells import plain
 from ..gauges import records_of
@@ -196,6 +197,10 @@ def read_layout(table: Table) -> list[Record]:
     if not isinstance(found, list):
         records = read_series(table, found)
     else:
+        if found[0].kind != SERIES:
+            lengths = sorted({each.duration for each in found}, key=minutes)
+            labels = ", ".join(map(duration_label, lengths))
+            table.remark(tr("maxima of {durations}", durations=labels))
         records = records_of(table, found)
         records = like_rain(table, records) if found[0].kind == SERIES else records
     name_unused(table)

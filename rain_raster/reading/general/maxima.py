@@ -11,12 +11,28 @@ from ...errors import RainRasterError
 from ...i18n import tr
 from ...units import DAY, Duration, duration_label, minutes
 from ..amounts import is_rate
-from ..headings import duration_of, without_duration
+from ..durations import duration_of, per_duration, without_duration
 from ..record import ANNUAL, Readings
 from ..table import Table
 from ..titles import title_duration
 from .columns import duration_columns, prefer_maxima, rain_columns, row_durations
 from .variable import check_not_yearly_totals
+
+
+def _check_span(table: Table, column: int, duration_min: Array | float) -> None:
+    """Refuse "3 days (mm/day)", which may be a depth or a rate."""
+    span = per_duration(table.headings[column])
+    stated = table.options.units or (is_rate(table.stated_unit(column)) and span in (1, 60))
+    if span and not stated and np.any(duration_min != minutes(span)):
+        raise RainRasterError(
+            tr(
+                "{name}: column '{column}' is in rain per {span}, but of another duration. If it "
+                "holds the whole depth, give --units mm. If not, convert it to mm or mm/h.",
+                name=table.name,
+                column=table.label(column),
+                span=duration_label(span),
+            )
+        )
 
 
 def maxima_in(
@@ -36,11 +52,13 @@ def maxima_in(
         lengths = row_durations(table, listed, of_gauge=True)
         known = np.where(lengths > 0, lengths, 1440)
     else:
-        if duration is None and (titled := title_duration(table.statements)) != DAY:
-            table.remark(tr("maxima of {duration}, by the title", duration=duration_label(titled)))
+        if duration is None and (titled := title_duration(table.statements, table.name)) != DAY:
+            table.remark(tr("the duration is the title's"))
             duration = titled
         lengths = np.full(len(table), 0 if duration in (None, DAY) else duration)
         known = minutes(duration) if duration else None
+    for column in columns:
+        _check_span(table, column, 1440 if known is None else known)
     depth = np.column_stack([table.rain(column, known) for column in columns]).ravel()
     rows = np.repeat(np.arange(len(table)), len(columns))
     return [

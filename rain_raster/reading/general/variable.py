@@ -13,7 +13,8 @@ from ...messages import some, warn
 from ...units import duration_label, minutes
 from ..amounts import is_negative_code
 from ..cells import is_missing, plain, read_number
-from ..headings import duration_of, names_rain, role_name, unit_of
+from ..durations import duration_of
+from ..headings import names_rain, role_name, unit_of
 from ..record import NotRain, Record
 from ..table import Table
 from ..titles import SAYS_WHAT
