@@ -4,6 +4,8 @@ MAX_GAUGES = 100_000
 MAX_CELLS = 200_000_000
 MAX_DEM_CELLS = 50_000_000
 """Of an elevation model in which basins are found."""
+MAX_OVERLAID_CELLS = 25_000_000
+"""Of a raster, in the box around one polygon."""
 MAX_OUTLETS = 10_000
 MAX_FILE_BYTES = 500_000_000
 """One table, also once it is unpacked."""

@@ -19,6 +19,7 @@ from ..atlas.footprints import WHOLLY, lay_on
 from ..atlas.overlays import (
     Event,
     Underlay,
+    computed_underlay,
     event_of,
     exceedance_of,
     raster_underlay,
@@ -99,8 +100,7 @@ def overlay(
     if return_period_yr is not None:
         period = rain.period(return_period_yr)
         (product,) = rain_products(store, rain, length, period, depth=depth, bounds=False)
-        labels = grouping.labels(product.unit) if grouping else []
-        source = Underlay(product.title, product.compute, grouping, labels, change_factor)
+        source = computed_underlay(product, grouping, change_factor)
     if source is not None:
         note(tr("The rr_ fields are of: {title}.", title=source.title))
         if source.labels:

@@ -27,6 +27,7 @@ class Footprint:
 
     ``size`` is its true area or length, or its number of points, in ``unit``. ``share`` is the
     part of it in each cell; the shares sum to less than 1 if some of it is off the grid.
+    ``lines`` or ``points`` are its shape, in the atlas's CRS.
     """
 
     unit: str
@@ -35,6 +36,7 @@ class Footprint:
     row: Array
     col: Array
     share: Array
+    points: Array | None = None
 
     def covered(self, values: Array) -> float:
         """Return the share of the feature that lies on cells with a value."""
@@ -48,7 +50,8 @@ class Footprint:
         )
 
 
-def _length(lines: list[Array]) -> float:
+def length_of(lines: list[Array]) -> float:
+    """Return the length of some lines together."""
     return float(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in lines))
 
 
@@ -63,20 +66,20 @@ def footprint(geometry: Geometry | None, crs: str, grid: Grid) -> Footprint:
         points = [point[:2] for point in parts(geometry, "Point")]
         if not points:
             return Footprint("", 0.0, [], *nowhere)
-        x, y = transform_line(np.array(points, float), crs, grid.crs).T
-        row, col = map(cell_index, grid.position(x, y))
-        return Footprint("n", len(points), [], row, col, np.full(len(points), 1 / len(points)))
+        xy, count = transform_line(np.array(points, float), crs, grid.crs), len(points)
+        row, col = map(cell_index, grid.position(*xy.T))
+        return Footprint("n", count, [], row, col, np.full(count, 1 / count), xy)
     unit, window = "km2" if rings else "km", window_around(lines, grid)
     if not all(np.isfinite(line).all() for line in lines):
         return Footprint(unit, np.nan, [], *nowhere)
     true = to_true_scale(lines, grid.crs)
-    size = sum(map(signed_area, true)) / 1e6 if rings else _length(true) / 1000
+    size = sum(map(signed_area, true)) / 1e6 if rings else length_of(true) / 1000
     if window is None or size <= 0:
         return Footprint(unit, size, lines, *nowhere)
     if rings:
         shares = polygon_cover(rings, grid, window) * grid.dx**2 / sum(map(signed_area, rings))
     else:
-        shares = line_cover(lines, grid, window) * grid.dx / _length(lines)
+        shares = line_cover(lines, grid, window) * grid.dx / length_of(lines)
     row, col = np.nonzero(shares)
     return Footprint(unit, size, lines, row + window.row, col + window.col, shares[row, col])
 

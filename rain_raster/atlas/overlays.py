@@ -16,28 +16,32 @@ from ..cautions import SEPARATOR, WARNING, Caution
 from ..errors import RainRasterError
 from ..files import PathLike
 from ..frequency.growth import annual_period
-from ..gis.measures import ANYTHING
-from ..gis.rasters import open_raster
+from ..gis.measures import ANYTHING, open_measure
+from ..gis.rasters import open_raster, read_cells
 from ..i18n import tr
 from ..units import (
     Duration,
     minutes,
     read_duration,
 )
+from .algebra import Product
 from .cells import Cells
 from .footprints import Footprint
+from .other_grids import relaid
 from .rain import DesignRain
 from .risk import RISK_YR, Classes, chance_within, return_period_of, spell_period
-from .risk_maps import raster_values
 from .store import Store, cite
 
 
 @dataclass(frozen=True)
 class Underlay:
-    """What is laid under the features. At its ``limits``, a value only says "this or beyond"."""
+    """What is laid under the features. At its ``limits``, a value only says "this or beyond".
+
+    ``under`` gives a feature on the underlay's own cells, with their values.
+    """
 
     title: str
-    values: Callable[[Cells], Array]
+    under: Callable[[Footprint, Cells], tuple[Footprint, Array]]
     classes: Classes | None
     labels: list[str]
     change_factor: float
@@ -96,6 +100,16 @@ def _limits(tags: dict[str, str]) -> tuple[float, float] | None:
     return least, most
 
 
+def computed_underlay(product: Product, classes: Classes | None, change: float) -> Underlay:
+    """Return a map of the atlas, computed in the features' cells."""
+
+    def under(feature: Footprint, cells: Cells) -> tuple[Footprint, Array]:
+        return feature, product.compute(cells) if len(feature.row) else np.zeros(0)
+
+    labels = classes.labels(product.unit) if classes else []
+    return Underlay(product.title, under, classes, labels, change)
+
+
 def raster_underlay(
     store: Store, path: PathLike, classes: Classes | None, change: float
 ) -> Underlay:
@@ -107,11 +121,17 @@ def raster_underlay(
         raise RainRasterError(
             tr("A change factor cannot be applied to {path}. Make the raster with it.", path=path)
         )
-    read = raster_values(store, path, ANYTHING)
+
+    def read(feature: Footprint, _: Cells) -> tuple[Footprint, Array]:
+        with open_measure(path, ANYTHING, quiet=True) as raster:
+            if raster.grid != store.grid:
+                feature = relaid(feature, store.grid.crs, raster.grid, path)
+            return feature, read_cells(raster, feature.row, feature.col).astype(float)
+
     if "classes" in tags:
         labels = json.loads(tags["classes"])
         classes = Classes(tuple(range(2, len(labels) + 1)))
-        return Underlay(title, lambda cells: read(cells).round(), classes, labels, own, None, tags)
+        return Underlay(title, read, classes, labels, own, None, tags)
     limits = _limits(tags)
     if (
         limits
@@ -141,7 +161,7 @@ def _held(known: Array, limits: tuple[float, float]) -> dict[str, Any]:
 
 def statistics_of(feature: Footprint, cells: Cells, source: Underlay) -> dict[str, Any]:
     """Return a feature's mean, greatest value and cover, and its size in each class."""
-    values, classes = source.values(cells) if len(feature.row) else np.zeros(0), source.classes
+    (feature, values), classes = source.under(feature, cells), source.classes
     known = np.isfinite(values)
     fields = {
         "rr_mean": feature.mean(values),

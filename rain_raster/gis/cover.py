@@ -16,7 +16,7 @@ _SLIVER = 1e-11
 def window_around(lines: list[Array], grid: Grid) -> Window | None:
     """Return the cells of the grid under the lines' bounding box, or None if there are none."""
     left, bottom, right, top = bounds_of(lines)
-    rows, cols = grid.position(np.array([left, right]), np.array([top, bottom]))
+    rows, cols = np.sort(grid.position(np.array([left, right]), np.array([top, bottom])))
     if not np.isfinite([rows, cols]).all():
         return None
     row, col = max(0, math.floor(rows[0])), max(0, math.floor(cols[0]))
@@ -73,8 +73,12 @@ def polygon_cover(rings: list[Array], grid: Grid, window: Window) -> Array:
     return np.where(cover < _SLIVER, 0.0, cover)
 
 
-def line_cover(lines: list[Array], grid: Grid, window: Window) -> Array:
-    """Return the length of the lines in each cell, in cell sizes."""
+def line_cover(lines: list[Array], grid: Grid, window: Window, sides: Array | None = None) -> Array:
+    """Return the length of the lines in each cell.
+
+    It is in cell sizes, unless ``sides`` has a cell's height and width for each row.
+    """
     start, end = _pieces(lines, grid, window)
     row, col = np.floor((start + end) / 2).T
-    return _sum_by_cell(row, col, np.hypot(*(end - start).T), window)
+    scale = 1 if sides is None else sides[row.astype(int).clip(0, window.height - 1)]
+    return _sum_by_cell(row, col, np.hypot(*(scale * (end - start)).T), window)

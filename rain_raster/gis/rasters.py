@@ -86,7 +86,7 @@ def open_raster(path: PathLike) -> Iterator[RasterReader]:
         yield raster
 
 
-def _is_in_degrees(crs: str) -> bool:
+def is_in_degrees(crs: str) -> bool:
     """Tell it from the text, which spares a query the loading of pyproj."""
     return bool(re.match(r"\s*(COMP\w+\[\"[^\"]*\",\s*)?GEO[GD]|EPSG:4326$", crs))
 
@@ -94,7 +94,7 @@ def _is_in_degrees(crs: str) -> bool:
 def positions(grid: Grid, x: Array, y: Array, crs: str) -> Array:
     """Return the fractional rows and columns of points, whichever way the grid counts longitude."""
     x, y = transform(x, y, crs, grid.crs)
-    if _is_in_degrees(grid.crs):
+    if is_in_degrees(grid.crs):
         with np.errstate(invalid="ignore"):
             x = x - 360 * np.floor((x - grid.left) / 360)
     return np.array(grid.position(x, y))
@@ -148,7 +148,7 @@ def _bilinear(raster: RasterReader, row: Array, col: Array) -> Array:
     if not inside.any():
         return result
     row = np.clip(row[inside] - 0.5, 0, grid.height - 1)
-    round_the_world = _is_in_degrees(grid.crs) and abs(grid.width - 360 / grid.dx) < 0.5
+    round_the_world = is_in_degrees(grid.crs) and abs(grid.width - 360 / grid.dx) < 0.5
     col = col[inside] - 0.5 if round_the_world else np.clip(col[inside] - 0.5, 0, grid.width - 1)
     top, left = row.astype(np.int64), np.floor(col).astype(np.int64)
     down, right = row - top, col - left

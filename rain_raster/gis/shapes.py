@@ -16,7 +16,7 @@ from ..messages import some, warn
 from ..writing.companions import companions
 from ..writing.overwriting import geopackage_layers
 from .backend import Geometry, Layer, backend, check_spelling
-from .crs import LONLAT, centre_of, check_units, equal_area_crs, transform, transform_line
+from .crs import LONLAT, centre_of, check_units, equal_area_crs, transform_line
 from .fields import geojson_ids
 from .rasterio_backend import layer_of_frame
 
@@ -102,16 +102,20 @@ def signed_area(ring: Array) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
+def divided(line: Array, pieces: Array) -> Array:
+    """Return a line with each edge cut into so many pieces, from 1 to 1,000."""
+    ends = np.concatenate([[0], np.cumsum(np.clip(pieces, 1, 1000))])
+    steps = np.arange(ends[-1] + 1)
+    return np.column_stack([np.interp(steps, ends, line[:, axis]) for axis in (0, 1)])
+
+
 def project_line(line: Array, source: str, target: str) -> Array:
     """Transform a line to a metric CRS, adding vertices where long edges would bend."""
     moved = transform_line(line, source, target)
     pieces = np.ceil(np.hypot(*np.diff(moved, axis=0).T) / _LONGEST_EDGE_M)
     if source == target or not np.isfinite(pieces).all() or pieces.max(initial=0) <= 1:
         return moved
-    ends = np.concatenate([[0], np.cumsum(np.clip(pieces, 1, 1000))])
-    steps = np.arange(ends[-1] + 1)
-    dense = (np.interp(steps, ends, line[:, 0]), np.interp(steps, ends, line[:, 1]))
-    return np.column_stack(transform(*dense, source, target))
+    return transform_line(divided(line, pieces), source, target)
 
 
 def rings_of(geometry: Geometry | None, source: str, target: str) -> list[Array]:

@@ -4,7 +4,7 @@ import pytest
 import rasterio
 import shapely
 from exactextract import exact_extract
-from support import SAMPLE, band, heard, maxima_of, network, read_csv, write_csv
+from support import SAMPLE, band, heard, maxima_of, network, read_csv, write_csv, write_raster
 
 import rain_raster as rr
 from rain_raster.api.atlas import store_of
@@ -246,3 +246,48 @@ def test_a_storm_raster_is_held_to_its_tags(demo, tmp_path):
     with heard() as warnings:
         rr.map_risk(demo, 180, tmp_path / "r", storm=tmp_path / "d.tif")
     assert "is the rain of 1 h" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("crs", "size"), [("EPSG:32720", 30), ("EPSG:4326", 0.0004), ("EPSG:3857", 2500)]
+)
+def test_another_raster_is_read_on_its_own_cells(demo, tmp_path, crs, size):
+    shapes = [
+        shapely.Point(X, Y).buffer(4000).difference(shapely.Point(X, Y).buffer(900)),
+        shapely.LineString([(X - 3000, Y), (X, Y), (X + 500, Y + 3000)]),
+        shapely.Point(X + 130, Y + 170),
+    ]
+    there = geopandas.GeoSeries(shapes, crs=store_of(demo).grid.crs)
+    left, bottom, right, top = there.buffer(3000).to_crs(crs).total_bounds
+    shape = int((top - bottom) / size) + 1, int((right - left) / size) + 1
+    values = np.random.default_rng(5).choice([1.0, 3.0], shape)
+    values[:, : shape[1] // 2] = 1
+    path = write_raster(tmp_path / "flood.tif", values, crs, left, top, size)
+    with heard():
+        area, road, point = rr.overlay(demo, layer(*shapes), raster=path, classes=[1.5, 2.5])
+    moved = there.segmentize(20).to_crs(crs)
+    (exact,) = exact_extract(path, moved[:1].to_frame("geometry"), ["mean", "max"])
+    assert area["rr_mean"] == pytest.approx(exact["properties"]["mean"], rel=1e-3)
+    assert (area["rr_max"], area["rr_c2_km2"]) == (3, 0) and area["rr_covered"] == pytest.approx(1)
+    steps = shapely.line_interpolate_point(shapes[1], np.linspace(0, 1, 20_000), normalized=True)
+    along = geopandas.GeoSeries([*steps, shapes[2]], crs=there.crs).to_crs(crs)
+    under = values[((top - along.y) / size).astype(int), ((along.x - left) / size).astype(int)]
+    assert road["rr_mean"] == pytest.approx(under[:-1].mean(), rel=2e-3)
+    assert point["rr_mean"] == under[-1]
+
+
+@pytest.mark.parametrize("rows", [(-0.01, -26.7), (0.01, -27.2)], ids=["north-up", "south-up"])
+def test_a_feature_half_off_another_raster_is_half_covered(demo, tmp_path, rows):
+    square = geopandas.GeoDataFrame(geometry=[shapely.box(-65.3, -27, -65.1, -26.9)], crs=4326)
+    path = write_raster(tmp_path / "r.tif", np.full((50, 50), 7), "EPSG:4326", 0, 0, 0.01)
+    with rasterio.open(path, "r+") as file:  # whose longitudes run from 0 to 360
+        file.transform = rasterio.Affine(0.01, 0, 294.8, 0, *rows)
+    with heard():
+        (row,) = rr.overlay(demo, square, raster=path)
+    assert (row["rr_mean"], row["rr_covered"]) == pytest.approx((7, 0.5), abs=1e-3)
+
+
+def test_a_polygon_over_too_many_cells_is_refused(demo, tmp_path):
+    path = write_raster(tmp_path / "r.tif", np.ones((5200, 5200)), "EPSG:32720", X, Y, 1)
+    with pytest.raises(rr.RainRasterError, match="past the limit of 25,000,000"), heard():
+        rr.overlay(demo, layer(shapely.box(X, Y - 5100, X + 5100, Y)), raster=path)
