@@ -27,7 +27,14 @@ from ..records.rules import Screening
 from ..records.series import YearRule
 from ..report.idf_page import idf_page
 from ..report.page import Page
-from ..units import FIXED_HOUR_FACTOR, Durations, as_list, check_choice, parse_durations
+from ..units import (
+    FIXED_HOUR_FACTOR,
+    Durations,
+    as_list,
+    check_choice,
+    duration_label,
+    parse_durations,
+)
 from ..writing.names import distinct, safe_name
 from ..writing.rows import Rows
 from ..writing.staging import together
@@ -127,11 +134,13 @@ def fit_idf(
             advance(0.5 + 0.4 * index / len(sources))
             curves.append(fit_curve(source, model, fixed_hour_factor))
         curves = _located(curves, place, elevation_m, published=not sources)
+        errors = (
+            f"{expected_error(curves[0], length):.0%} ({duration_label(length)})"
+            for length in (60.0, 15.0)
+            if length == 60 or curves[0].serves(length)
+        )
         error = tr(
-            "Away from its gauge, expect errors of about {hour:.0%} at 1 h and {quarter:.0%} at 15 "
-            "min.",
-            hour=expected_error(curves[0], 60),
-            quarter=expected_error(curves[0], 15),
+            "Away from its gauge, expect errors of about {errors}.", errors=", ".join(errors)
         )
         note(f"{method_name(curves[0])}{', …' * (len(curves) > 1)}. {error}")
     tables, compared = {"curves": Rows.of(list(map(curve_row, curves))), "step_ratios": steps}, None

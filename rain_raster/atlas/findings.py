@@ -220,7 +220,7 @@ class Findings:
     def _of_records_above(self, duration: Duration) -> Iterator[Finding]:
         def word(near: list[Doubt]) -> str:
             return tr(
-                "A gauge nearby has recorded far more than the map's 100-year depth: {gauges}.",
+                "A gauge nearby has recorded more than the map's 100-year depth: {gauges}.",
                 gauges=_depths(near),
             )
 

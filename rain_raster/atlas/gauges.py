@@ -55,6 +55,13 @@ class GaugeTable:
             self["verdict"], [REJECTED, RECORDER_ONLY, *[PMP_ONLY] * field.endswith("_ln")]
         )
 
+    def gaps(self) -> Array:
+        """Mark the gauges that were left out, but for those at the spot of one that is used."""
+        places = np.column_stack([self["x"], self["y"]])
+        found = (self["verdict"] == REJECTED) & np.isfinite(places).all(axis=1)
+        found[found] = cKDTree(places[self.used()]).query(places[found])[0] > 1
+        return found
+
     def remark(self, index: int, reason: str, verdict: str | None = None) -> None:
         """Put a reason first among a gauge's, and change its verdict."""
         self["reason"][index] = "; ".join(filter(None, (reason, self["reason"][index])))

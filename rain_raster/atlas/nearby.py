@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -100,17 +101,25 @@ def describe_gauges(rows: Rows, period: float) -> list[str]:
     def spell(value: float) -> str:
         return "–" if math.isnan(value) else f"{value:g}"
 
-    return [
-        tr(
+    def describe(row: Mapping[str, Any]) -> str:
+        words = {
+            "station": row["station"] + f" ({tr('left out')})" * (row["verdict"] == REJECTED),
+            "km": row["distance_km"],
+            "duration": duration_label(row["duration_min"]),
+            "years": spell(row["years"]),
+            "largest": spell(row["largest_mm"]),
+        }
+        if math.isnan(own := row[f"own_T{period:g}_mm"]):
+            return tr(
+                "Gauge {station}, {km:g} km away, {duration}: {years} years, largest {largest} mm.",
+                **words,
+            )
+        return tr(
             "Gauge {station}, {km:g} km away, {duration}: {years} years, largest {largest} mm, own "
             "{period:g}-year depth {own} mm.",
-            station=row["station"] + f" ({tr('left out')})" * (row["verdict"] == REJECTED),
-            km=row["distance_km"],
-            duration=duration_label(row["duration_min"]),
-            years=spell(row["years"]),
-            largest=spell(row["largest_mm"]),
+            **words,
             period=period,
-            own=spell(row[f"own_T{period:g}_mm"]),
+            own=spell(own),
         )
-        for row in rows
-    ]
+
+    return list(map(describe, rows))

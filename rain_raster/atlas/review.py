@@ -13,7 +13,6 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..frequency.variates import normal_variate
 from ..pmp.factors import METHODS
-from ..records.rules import REJECTED
 from ..units import DAY, LONGEST_MIN, Duration, minutes
 from .cells import Cells
 from .gauges import GaugeTable
@@ -63,13 +62,9 @@ def _left_out(store: Store, table: GaugeTable) -> Iterator[tuple[str, int, str]]
     faults = store.manifest.faults
     emptied = table["years"] == 0
     wholly = {f.row: f.reason for f in faults if f.sure and (f.whole or emptied[f.row])}
-    used = np.column_stack([table["x"], table["y"]])[table.used()]
     long = ~(table["years"] < _LONG_RECORD_YEARS) | np.isin(np.arange(len(table)), list(wholly))
-    for row in np.flatnonzero(
-        (table["verdict"] == REJECTED) & np.isfinite(table["x"]) & long
-    ).tolist():
-        if np.hypot(*(used - (table["x"][row], table["y"][row])).T).min() > 1:  # or it was merged
-            yield "gauge_left_out", row, wholly.get(row) or table["reason"][row]
+    for row in np.flatnonzero(table.gaps() & long).tolist():
+        yield "gauge_left_out", row, wholly.get(row) or table["reason"][row]
     for fault in faults:
         if fault.row in wholly or np.isnan(table["x"][fault.row]):
             continue

@@ -122,7 +122,7 @@ def from_maxima(
     faults = own_faults(gauge, screening)
     if faults:
         warn(f"{gauge.station}: {'; '.join(fault.describe() for fault in faults)}.")
-    samples = without(gauge.maxima, faults)
+    samples = as_read = without(gauge.maxima, faults)
     if not (years_by_step or is_daily_gauge(gauge.maxima)):
         samples = sliding_maxima(samples, FIXED_HOUR_FACTOR)
     for duration, sample in samples.items():
@@ -153,6 +153,15 @@ def from_maxima(
         raise _no_daily(gauge.station)
     years = [float(len(trimmed[duration])) for duration in durations]
     source = tr("{years:g} years of annual maxima", years=max(years))
+    shortest = min(durations)
+    if (factor := maxima[shortest].sum() / as_read[shortest].depth_mm.sum()) > 1.001:
+        step = tr(
+            "corrected for the recording step, by × {factor:.3g} at {duration}",
+            factor=factor,
+            duration=duration_label(shortest),
+        )
+        source += f", {step}"
+        note(f"{gauge.station}: {step}.")
     template = _template(
         gauge.station, gauge.place, table, found, not daily and DAY not in logs, source
     )

@@ -32,7 +32,7 @@ class Quantity:
 
     def ending(self, name: str) -> tuple[str, float] | None:
         """Return the longest unit that ends a name, and its factor. A lone L or H is a symbol."""
-        words = plain(name)
+        words = re.sub(rf"^tc(?={_H}$)", "tc ", plain(name))
         found = [
             (match[0], factor)
             for form, factor in self.factors.items()

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import RainRasterError
 from ..i18n import tr
-from ..messages import note, some
+from ..messages import note, some, warn
 from ..reading.options import ReadOptions
 from ..reading.sources import source_name
 from ..reading.stations import id_key
@@ -49,6 +49,14 @@ def take_maxima(
             samples, gauge.incomplete_years = gauge.series.annual_maxima(wanted, rule)
             for duration, sample in samples.items():
                 gauge.add_maxima(duration, sample, first=True)
+    if clashes := [clash for gauge in gauges for clash in gauge.clashes]:
+        warn(
+            tr(
+                "Two records of a gauge disagree on a year's maximum. The first figure, from the "
+                "finer record, is used: {years}. If the other is right, correct that record.",
+                years=some(clashes, 4),
+            )
+        )
     if short := [f"{g.station} ({g.incomplete_years})" for g in gauges if g.incomplete_years]:
         count = sum(gauge.incomplete_years for gauge in gauges)
         message = tr(

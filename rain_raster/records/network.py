@@ -18,12 +18,14 @@ from ..reading.sources import source_name
 from ..reading.stations import PLACE_ROLES, StationList, place_options
 from ..reading.table import Table
 from ..reading.tables import read_stations
-from ..units import Duration, as_list
+from ..units import Duration, as_list, duration_label
 from .faults.fault import Fault
 from .merging import merged
 from .series import Sample, Series, YearRule, days_in, first_of_each_year
 from .statistics import GaugeStatistics, has_statistics, read_statistics
 from .steps import series_of
+
+_CLASH = 0.05
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Gauge:
     """One gauge: a raw series, annual maxima, or only their statistics.
 
     ``series_faults`` are those that only its series shows, once a screening has looked for them.
+    ``clashes`` name the years that two of its records give differently.
     """
 
     station: str
@@ -41,11 +44,21 @@ class Gauge:
     incomplete_years: int = 0
     sources: list[str] = field(default_factory=list)
     series_faults: list[Fault] = field(default_factory=list)
+    clashes: list[str] = field(default_factory=list)
 
     def add_maxima(self, duration: Duration, sample: Sample, *, first: bool) -> None:
         """Add years to the maxima of a duration. With ``first``, the new value of a year counts."""
         own = [self.maxima[duration]] if duration in self.maxima else []
-        self.maxima[duration] = first_of_each_year([sample, *own] if first else [*own, sample])
+        ordered = [sample, *own] if first else [*own, sample]
+        self.maxima[duration] = first_of_each_year(ordered)
+        if own:
+            years, *rows = np.intersect1d(ordered[0].year, ordered[1].year, return_indices=True)
+            kept, other = (each.depth_mm[row] for each, row in zip(ordered, rows))
+            label = duration_label(duration)
+            self.clashes += [
+                f"{self.station} ({years[i]}, {label}: {kept[i]:g} / {other[i]:g} mm)"
+                for i in np.flatnonzero(np.abs(kept - other) > np.maximum(_CLASH * kept, 1))
+            ]
 
 
 def _name_gauges(pieces: list[Record]) -> None:

@@ -19,6 +19,8 @@ from .styles import LINES, ramp, round_levels, spread
 from .svg import LEFT, PAGE_PX, Axis, Chart, svg_file
 
 _TALLEST_PX, _SCALE_PX, _KEY_PX = 420, 70, 200
+_LEAST_PX = (170, 110)
+"""Of a frame, for its title, ticks and colours. A narrow region has room on either side."""
 _FADES = 32
 _FLAG_COLOURS = {FAR: "#f3d9a4", ABOVE: "#cc79a7", HELD: "#d55e00"}
 
@@ -41,8 +43,11 @@ class AtlasMaps:
     def _chart(self, title: str, room_px: float) -> Chart:
         left, bottom, right, top = _km(self.store.grid)
         scale = min((room_px - LEFT) / (right - left), _TALLEST_PX / (top - bottom))
-        size = (scale * (right - left), scale * (top - bottom))
-        return Chart(title, Axis("x (km)", left, right), Axis("y (km)", bottom, top), size)
+        wide, high = np.maximum(scale * np.array([right - left, top - bottom]), _LEAST_PX).tolist()
+        x, y = (left + right) / 2, (bottom + top) / 2
+        across = Axis("x (km)", x - wide / scale / 2, x + wide / scale / 2)
+        up = Axis("y (km)", y - high / scale / 2, y + high / scale / 2)
+        return Chart(title, across, up, (wide, high))
 
     def _outline(self, chart: Chart) -> None:
         x, y = self.backdrop.outline.T / 1000
@@ -100,7 +105,7 @@ class AtlasMaps:
         for which, shape, colour, label in (
             (used & ~recording, "dot", LINES[0], tr("Gauges used")),
             (recording, "triangle", LINES[2], tr("Recording gauges")),
-            (~used & np.isfinite(table["x"]), "cross", LINES[1], tr("Gauges left out")),
+            (table.gaps(), "cross", LINES[1], tr("Gauges left out")),
         ):
             if which.any():
                 x, y = (table[axis][which] / 1000 for axis in "xy")

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ..arrays import Array
 from ..atlas.folder import field_title
 from ..atlas.gauges import GaugeTable
 from ..atlas.store import Store
@@ -127,6 +130,15 @@ def _gauge_section(page: Page, gauges: GaugeTable) -> None:
             page.table([tr("Gauge"), tr("Name"), tr("Years"), tr("Reason")], rows)
 
 
+def _gauge_counts(gauges: GaugeTable, recorded: Array) -> Iterator[str]:
+    kept, kriged = gauges["verdict"] != REJECTED, int(gauges.used("mean_ln").sum())
+    yield tr("Gauges used: {used} of {total}.", used=int(kept.sum()), total=int(recorded.sum()))
+    if twins := int((~kept & recorded & np.isfinite(gauges["x"]) & ~gauges.gaps()).sum()):
+        yield tr("Others at the same spot as one of them: {count}.", count=twins)
+    if kriged != kept.sum():
+        yield tr("The day's design rain is kriged from {count}.", count=kriged)
+
+
 def write_report(store: Store, title: str) -> None:
     """Write the report from what the folder holds."""
     maps = AtlasMaps(Backdrop.of(store))
@@ -134,11 +146,7 @@ def write_report(store: Store, title: str) -> None:
     page = Page(tr("Design-rainfall atlas: {name}", name=title))
     recorded = np.isfinite(gauges.columns.get("shortest_min", np.nan)) | (gauges["years"] != 0)
     recorded[[fault.row for fault in manifest.faults]] = True
-    counts = {
-        "used": int((gauges["verdict"] != REJECTED).sum()),
-        "total": int(recorded.sum()),
-    }
-    page.text(tr("Gauges used: {used} of {total}.", **counts), text.grid_text(store))
+    page.text(*_gauge_counts(gauges, recorded), text.grid_text(store))
     if manifest.sample:
         page.items([tr("The sample is a demonstration, and no basis for a design.")], warning=True)
     _design_maps(page, maps)

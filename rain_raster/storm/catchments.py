@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 
 from ..atlas.cells import Cells
@@ -15,6 +16,7 @@ from ..gis.backend import Layer
 from ..i18n import tr
 from ..messages import some, warn
 from ..reading.attributes import feature_names, numbers_of
+from ..reading.cells import plain
 from ..reading.named_units import FLOW, KILOMETRES, METRES, MINUTES, NUMBER, Quantity
 from ..units import LONGEST_MIN, check_range
 from ..writing.names import distinct
@@ -83,6 +85,18 @@ def _numbers(
     ]
 
 
+def _name_unused_time(layer: Layer) -> None:
+    like_one = r"t ?c(?: .*|h|hs|hrs?|min)?|.*\bconcentra\w+.*"
+    if fields := [name for name in layer.columns if re.fullmatch(like_one, plain(name))]:
+        warn(
+            tr(
+                "The field '{field}' is not used. If it is the time of concentration, name it "
+                "with --tc.",
+                field=fields[0],
+            )
+        )
+
+
 def catchments(
     store: Store,
     layer: Layer,
@@ -99,6 +113,8 @@ def catchments(
     """Lay a layer on an atlas. Unless basins are to be ``timed``, their channels are ignored."""
     names = distinct(feature_names(layer, name_field))
     channels = _channels(layer, names, length_km, drop_m) if timed else [None] * len(names)
+    if timed and concentration_min is None:
+        _name_unused_time(layer)
     times = _numbers(
         layer, names, concentration_min, MINUTES, tr("Time of concentration"), 1, LONGEST_MIN
     )

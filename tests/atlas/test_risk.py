@@ -289,5 +289,5 @@ def test_a_feature_half_off_another_raster_is_half_covered(demo, tmp_path, rows)
 
 def test_a_polygon_over_too_many_cells_is_refused(demo, tmp_path):
     path = write_raster(tmp_path / "r.tif", np.ones((5200, 5200)), "EPSG:32720", X, Y, 1)
-    with pytest.raises(rr.RainRasterError, match="past the limit of 25,000,000"), heard():
+    with pytest.raises(rr.RainRasterError, match=r"past the limit of 25\D000\D000"), heard():
         rr.overlay(demo, layer(shapely.box(X, Y - 5100, X + 5100, Y)), raster=path)

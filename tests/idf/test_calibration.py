@@ -149,6 +149,7 @@ def test_maxima_are_corrected_once_for_the_step_that_they_state(recorder, tmp_pa
     as_read = means(recorder.drop(columns="step_min"))
     for records in (recorder, SAMPLE / "synthetic_15min.csv.gz"):
         assert np.exp(means(records) - as_read) == pytest.approx([1.13, 1.046, 1.016], abs=5e-4)
+    assert "by × 1.13 at 15 min" in (tmp_path / "b.html").read_text("utf-8")
     by_thesis = means(recorder, years_by_step={15: 1})
     assert np.exp(by_thesis - as_read) == pytest.approx([1.168, 1.059, 1.026])
 

@@ -222,12 +222,13 @@ def test_a_title_above_fixed_widths_gives_its_place(tmp_path):
 def test_a_table_of_maxima_gives_the_years_that_a_finer_record_lacks(tmp_path, finer, names):
     (tmp_path / f"{names[0]}.csv").write_text(finer)
     (tmp_path / f"{names[1]}.csv").write_text("station;year;rain\nA;1998;70\nA;1999;80\nA;2000;55")
-    with heard():
+    with heard() as warnings:
         (gauge,) = read_maxima(tmp_path, for_atlas=True)
         rr.screen_gauges(tmp_path)
     sample = gauge.maxima["day"]
     assert dict(zip(sample.year, sample.depth_mm)) == {1998: 70, 1999: 80, **MAXIMA}
     assert is_daily_gauge(gauge.maxima)
+    assert any("A (2000, 1 day: 104.5 / 55 mm)" in warning for warning in warnings)
 
 
 def statistics(tmp_path, text):

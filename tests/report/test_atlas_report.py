@@ -8,10 +8,12 @@ import sys
 from xml.etree import ElementTree
 
 import browser
+import geopandas
 import matplotlib.image
 import numpy as np
 import pytest
 import rasterio
+import shapely
 from pyproj import Transformer
 from support import heard, maxima_of, network, require, write_csv
 
@@ -105,3 +107,20 @@ def test_a_build_does_without_matplotlib(atlas, tmp_path):
     table = atlas.folder.parent / "maxima.csv"
     subprocess.run([sys.executable, "-c", code, table, tmp_path / "a"], check=True)
     assert (tmp_path / "a" / "report.html").exists()
+
+
+def test_a_narrow_region_has_room_for_its_titles_and_counts_its_twins(tmp_path):
+    gauges = [{**g, "lon": -65.2 + (g["lon"] + 65.2) / 50} for g in network()]
+    gauges.append({**gauges[0], "station": "twin", "mean_mm": gauges[0]["mean_mm"] + 3})
+    table = write_csv(tmp_path / "gauges.csv", gauges)
+    strip = geopandas.GeoDataFrame(geometry=[shapely.box(-65.22, -28, -65.18, -26)], crs=4326)
+    with heard():
+        narrow = rr.build_atlas(table, tmp_path / "atlas", boundary=strip)
+    frame = ElementTree.fromstring(drawings(narrow)[0]).find(f"{SVG}g/{SVG}svg")
+    picture = frame.find(f"{SVG}image")
+    assert float(frame.get("width")) >= 150
+    grid = store_of(narrow).grid
+    assert float(picture.get("width")) / float(picture.get("height")) == pytest.approx(
+        grid.width / grid.height, rel=0.01
+    )
+    assert "same spot as one of them: 1." in (narrow.folder / "report.html").read_text("utf-8")

@@ -82,6 +82,7 @@ def test_the_rational_flow_and_its_bounds(demo, basins):
     ("option", "field", "value"),
     [
         ("concentration_min", "tc_hrs", 0.5),
+        ("concentration_min", "TCHRS", 0.5),
         ("concentration_min", "Tc (hs)", 0.5),
         ("concentration_min", "hours", 0.5),
         ("concentration_min", "tc_seg", 1800),
@@ -106,6 +107,15 @@ def test_a_field_is_in_the_unit_that_ends_its_name(demo, option, field, value):
     (found,) = storms(demo, DRAWN.assign(**{field: value}), **{**plain, option: field})
     assert found.duration_min == pytest.approx(right.duration_min)
     assert found.flow.capacity_m3_s == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("field", "named"), [("tc_hrs", True), ("Tc", True), ("tcode", False)])
+def test_a_time_of_concentration_that_is_not_used_is_named(demo, field, named):
+    with heard() as warnings:
+        rr.design_storms(
+            demo, DRAWN.assign(**{field: 2}), return_period_yr=10, length_km=1.5, drop_m=40
+        )
+    assert any(f"'{field}' is not used" in warning for warning in warnings) == named
 
 
 def test_a_unit_in_the_middle_of_a_fields_name_is_refused(demo):
