@@ -146,7 +146,7 @@ def write_report(store: Store, title: str) -> None:
     page = Page(tr("Design-rainfall atlas: {name}", name=title))
     recorded = np.isfinite(gauges.columns.get("shortest_min", np.nan)) | (gauges["years"] != 0)
     recorded[[fault.row for fault in manifest.faults]] = True
-    page.text(*_gauge_counts(gauges, recorded), text.grid_text(store))
+    page.text(text.grid_text(store), *_gauge_counts(gauges, recorded))
     if manifest.sample:
         page.items([tr("The sample is a demonstration, and no basis for a design.")], warning=True)
     _design_maps(page, maps)

@@ -61,7 +61,8 @@ def fit_text(store: Store) -> str:
         )
     return tr(
         "Variograms were fitted by restricted maximum likelihood, with each gauge's sampling "
-        "error set apart. A trend is used only where it validates better."
+        "error set apart. A trend is used only where it validates better. Such a fit follows the "
+        "closest pairs of gauges, so at long distances its curve can leave the points."
     )
 
 
