@@ -91,6 +91,7 @@ def rain_products(
     tags = {**provenance(store, rain, duration), "return_period_yr": f"{period:g}"}
 
     def compute(row: int, cells: Cells) -> Array:
+        cells = cells.single() if store.manifest.kriged else cells
         if not bounds:
             return scale * rain.depth(cells, duration, period)
         key = ("bounded", duration, period, id(rain))

@@ -12,10 +12,10 @@ Kept = TypeVar("Kept")
 
 
 class Cells:
-    """Some cells' fields, as flat float64 arrays that are fetched when first used."""
+    """Some cells' fields, as flat arrays of ``dtype`` that are fetched when first used."""
 
-    def __init__(self, fetch: Callable[[str], Array]) -> None:
-        self._fetch = fetch
+    def __init__(self, fetch: Callable[[str], Array], dtype: type = float) -> None:
+        self._fetch, self.dtype = fetch, dtype
         self._fields: dict[str, Array] = {}
         self._kept: dict[object, Any] = {}
 
@@ -29,7 +29,7 @@ class Cells:
     def derived(self, name: str, compute: Callable[[], Array]) -> Array:
         """Return a field, computing it only the first time."""
         if name not in self._fields:
-            self._fields[name] = np.asarray(compute(), float).ravel()
+            self._fields[name] = np.asarray(compute(), self.dtype).ravel()
         return self._fields[name]
 
     def kept(self, key: object, compute: Callable[[], Kept]) -> Kept:
@@ -37,6 +37,10 @@ class Cells:
         if key not in self._kept:
             self._kept[key] = compute()
         return self._kept[key]
+
+    def single(self) -> Cells:
+        """Return the same cells in single precision, which is a raster's, and twice as fast."""
+        return self.kept("single", lambda: Cells(self._fetch, np.float32))
 
     def take(self, where: Array) -> Cells:
         """Return some of the cells."""

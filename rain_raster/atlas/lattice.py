@@ -44,6 +44,14 @@ def _between_for_one(cell: Array, cells: int, nodes: int) -> tuple[Array, Array]
     return _kept_between(int(cell.item()), cell.ndim, cells, nodes)
 
 
+def _across(values: Array, top: Array, down: Array, left: Array, right: Array) -> Array:
+    """Interpolate along the few rows of nodes that a window spans, and then between them."""
+    part, rows, first = values[top.min() : top.max() + 2], np.arange(len(top)), top - top.min()
+    weights, right = np.zeros((len(top), len(part)), values.dtype), right.astype(values.dtype)
+    weights[rows, first], weights[rows, first + 1] = 1 - down, down
+    return weights @ (part[:, left] * (1 - right) + part[:, left + 1] * right)
+
+
 @dataclass(frozen=True)
 class Lattice:
     """Arrays by name, each of knots × rows × columns of the nodes over ``grid``."""
@@ -58,10 +66,7 @@ class Lattice:
         top, down = between(row, self.grid.height, values.shape[0])
         left, right = between(col, self.grid.width, values.shape[1])
         if row.ndim == 2 and row.shape[1] == col.shape[0] == 1:
-            part, rows = values[top.min() : top.max() + 2], np.arange(len(top))[:, None]
-            weights = np.zeros((len(top), len(part)))
-            weights[rows, top - top.min()], weights[rows, top - top.min() + 1] = 1 - down, down
-            return weights @ (part[:, left[0]] * (1 - right) + part[:, left[0] + 1] * right)
+            return _across(values, top[:, 0], down[:, 0], left[0], right[0])
         upper, lower = (
             values[r, left] * (1 - right) + values[r, left + 1] * right for r in (top, top + 1)
         )

@@ -54,7 +54,7 @@ class GrowthCurve:
         if not isinstance(return_period_yr, float):
             return self._variate(return_period_yr)
         if return_period_yr not in self._variates:  # a table asks for each many times
-            self._variates[return_period_yr] = self._variate(return_period_yr)
+            self._variates[return_period_yr] = float(self._variate(return_period_yr))
         return self._variates[return_period_yr]
 
     @cached_property

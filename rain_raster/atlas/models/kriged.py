@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -16,7 +17,7 @@ from ...frequency.growth import GrowthCurve
 from ...i18n import tr
 from ...idf.curve import period_cautions
 from ...pmp.factors import RARE_YR
-from ...surface.knots import KNOTS, LN_KNOTS, WHOLE_DAY, below_first, weights
+from ...surface.knots import KNOTS, WHOLE_DAY, below_first, weights
 from ...surface.world import covariates
 from ...units import Duration, duration_label, minutes
 from ..cells import Cells
@@ -86,7 +87,8 @@ class KrigedRain:
 
         def compute() -> tuple[Array, Array]:
             known = cells.kept("covariates", inputs)
-            mean, spread = [self.facts.mean_slopes[knot], self.facts.spread_slopes[knot]] @ known
+            slopes = [self.facts.mean_slopes[knot], self.facts.spread_slopes[knot]]
+            mean, spread = np.array(slopes, cells.dtype) @ known
             mean += cells[shape_field("mean", knot)]
             spread += cells[shape_field("spread", knot)]
             return mean, np.exp(spread, out=spread)
@@ -116,7 +118,7 @@ class KrigedRain:
         yield WHOLE_DAY, value
         for knot in range(WHOLE_DAY + step, last + step, step):
             least, most = sorted(
-                slope * (LN_KNOTS[knot] - LN_KNOTS[knot - step]) for slope in _SLOPES
+                slope * math.log(KNOTS[knot] / KNOTS[knot - step]) for slope in _SLOPES
             )
             own = self._unheld(cells, knot, period, growth)
             value = np.minimum(np.maximum(own, value + least), value + most)
@@ -142,8 +144,9 @@ class KrigedRain:
                 )
             else:
                 found.update(self._kept_outward(cells, last, period, growth))
-        rows = along[:, needed] @ np.array([found[knot] for knot in needed])
-        return rows + below_first(durations_min)[:, None]
+        rows = np.dot(along[:, needed].astype(cells.dtype), [found[knot] for knot in needed])
+        rows += below_first(durations_min)[:, None].astype(cells.dtype)
+        return rows
 
     def ln_depth(self, cells: Cells, duration: Duration, period: Any) -> Array:
         """See `RainModel`."""
