@@ -46,7 +46,6 @@ _IN_WORDS = {
     },
     r"(?:0?[5-9]|[12]\d):\d\d ?hs?": "",  # the time of the reading
 }
-_REWORDED = [(re.compile(rf"(?i){_START}{p}(?![a-z])"), new) for p, new in _IN_WORDS.items()]
 _FRACTION = re.compile(rf"(?<![\d/.,])(?:(\d\d?) )?([123])/([2346])[\s_-]*{_HOURS}(?![a-z])", re.I)
 _HOURS_AND_MINUTES = re.compile(
     r"(?<![\d.,:])(\d\d?)(?:h([0-5][05])(?![.,]?\d| ?mm)(?: ?mi?n)?|:([0-5]\d) ?hs?"
@@ -72,8 +71,9 @@ def in_figures(text: str) -> str:
     """
     for sign, fraction in (("½", " 1/2"), ("¼", " 1/4"), ("¾", " 3/4")):
         text = re.sub(f" ?{sign}", fraction, text)
-    for pattern, figures in _REWORDED:
-        text = pattern.sub(figures, text)
+    if re.search(rf"(?i){_SPELT_UNIT}|:", text):  # which spares most tables their compiling
+        for words, figures in _IN_WORDS.items():
+            text = re.sub(rf"(?i){_START}{words}(?![a-z])", figures, text)
     text = re.sub(rf"(?i)(?:(\d+)[ _-]?)?{_HOURLY}(?![a-z])", lambda m: f"{m[1] or 1} h", text)
     text = _FRACTION.sub(lambda m: f"{60 * int(m[1] or 0) + 60 * int(m[2]) // int(m[3])} min", text)
     return _HOURS_AND_MINUTES.sub(

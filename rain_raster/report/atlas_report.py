@@ -106,7 +106,7 @@ def _surface_section(page: Page, maps: AtlasMaps) -> None:
     store, (cells, grid, shape) = maps.store, maps.backdrop.sampled
     page.heading(tr("From 5 minutes to 10 days"))
     page.text(*text.zone_texts(store))
-    page.table(*text.duration_table(store))
+    page.table(*text.duration_table(store, maps.gauges))
     page.text(text.duration_text())
     if (share := 100 * store.rain().local_share(cells, 60.0)).any(where=np.isfinite(share)):
         title = tr("Share of 1 h from local recorders (%)")

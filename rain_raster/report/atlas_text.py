@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..atlas.assessment import Assessment
+from ..atlas.gauges import GaugeTable
 from ..atlas.plan import tail_verdict
 from ..atlas.rain import DesignRain
 from ..atlas.store import Store
@@ -186,9 +187,9 @@ def things_to_check(store: Store) -> list[str]:
     return [*(caution.text for caution in one_of_each_kind(found)), *said]
 
 
-def duration_table(store: Store) -> Table:
+def duration_table(store: Store, gauges: GaugeTable) -> Table:
     """Return what each duration of the kriged surface rests on, and its depth at the gauges."""
-    rain, surface, gauges = store.rain(), store.manifest.surface, store.gauges()
+    rain, surface = store.rain(), store.manifest.surface
     used = gauges.used()
     cells = store.cells_of_gauges(gauges["x"][used], gauges["y"][used])
     if not np.isfinite(cells["mean_ln"]).any():  # they all lie outside the boundary
@@ -357,7 +358,7 @@ def method_sections(
             (
                 tr("From 5 minutes to 10 days"),
                 [duration_text(), *unscaled_texts(rain)],
-                [duration_table(store)],
+                [duration_table(store, store.gauges())],
             )
         )
     tables = [model_table(store), validation_table(store)]
