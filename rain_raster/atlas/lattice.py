@@ -29,7 +29,8 @@ def nodes_over(grid: Grid) -> tuple[Array, Array]:
 
 def _between(index: Array, cells: int, nodes: int) -> tuple[Array, Array]:
     position = np.clip((index + 0.5) / cells, 0, 1 - 1e-12) * (nodes - 1)
-    return position.astype(int), position % 1
+    before = position.astype(int)
+    return before, position - before
 
 
 @lru_cache(maxsize=8)

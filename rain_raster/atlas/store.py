@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from .gauges import GaugeTable
     from .records import Records
 
-_SAMPLED_CELLS, _STRIP_ROWS = 2500, 64
+_SAMPLED_CELLS, _STRIP_ROWS = 2500, 128
 _CLICK_BLOCK, _MOST_BLOCKS = 256, 100
 _REGISTERED = ("station", "name", "verdict", "x", "y", "years", "mean_ln", "sd_ln")
 

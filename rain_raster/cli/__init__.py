@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import errno
 import gc
 import io
@@ -77,10 +78,17 @@ def _stopping_cleanly() -> Iterator[None]:
         yield
 
 
+def _collect_less() -> None:
+    """Spare a build the tenth of its time that Python's collector takes, and more at the exit."""
+    gc.set_threshold(100_000)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _set_encodings()
-    gc.set_threshold(100_000)  # with the usual 700, collecting takes a tenth of a build
+    _collect_less()
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     set_language(early.parse_known_args(arguments)[0].lang or "en")

@@ -5,14 +5,16 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 
 from .. import __version__
 from ..arrays import Array
 from ..errors import RainRasterError
-from ..parallel import map_ordered
+from ..parallel import cores, map_ordered
 from ..writing.failures import not_whole
 from .backend import Band, RasterWriter, backend, check_spelling
 from .grid import NODATA, TILE, Grid, Window
@@ -65,11 +67,16 @@ class _Writer:
             self._file.write(values, window, band)
 
     def close(self) -> None:
-        with suppress(OSError):  # `check` finds what came of it
+        with suppress(OSError):  # `checks` find what came of it
             self._file.close()
 
-    def check(self) -> None:
-        _check(self._path, self._sums, self._tags)
+    def checks(self, count: int) -> list[Callable[[], None]]:
+        """Return the reading back of the file, in at most ``count`` parts."""
+        sums = list(self._sums.items())
+        parts = (dict(sums[first::count]) for first in range(min(count, len(sums) or 1)))
+        return [partial(_check, self._path, part, self._tags) for part in parts]
+
+    def keep_thumbnail(self) -> None:
         keep_thumbnail(self._path, self._thumbnail.values, self._thumbnail.grid)
 
 
@@ -88,7 +95,10 @@ def create_rasters(
             text.update(software=f"Rain Raster {__version__}", unit=bands[0].unit)
             writers.append(stack.enter_context(closing(_Writer(path, grid, bands, text))))
         yield writers
-    list(map_ordered(_Writer.check, writers))
+    parts = cores() if len(writers) < 2 * cores() else 1
+    list(map_ordered(lambda check: check(), (c for w in writers for c in w.checks(parts))))
+    for writer in writers:
+        writer.keep_thumbnail()
 
 
 def copy_as_cog(source: Path, target: Path) -> None:

@@ -121,9 +121,11 @@ class _Writer:
         self._file.units = [band.unit for band in bands]
 
     def write(self, values: Array, window: Window, band: int = 1) -> None:
-        filled = np.where(np.isnan(values), NODATA, values).astype(np.float32, copy=False)
-        with _writing():
-            self._file.write(filled, band, window=_ranges(window))
+        if (missing := np.isnan(values)).any():
+            values = np.where(missing, NODATA, values)
+        with _writing():  # given one band as a plain matrix, rasterio would copy it
+            bands = values.astype(np.float32, copy=False)[None]
+            self._file.write(bands, [band], window=_ranges(window))
 
     def close(self) -> None:
         with _writing():

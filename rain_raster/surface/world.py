@@ -80,7 +80,8 @@ def interpolate(values: Array, lon: Array, lat: Array) -> Array:
 def covariates(mean_ln: Array, sd_ln: Array, height_m: Array, around_km: Array) -> Array:
     """Return a row for each of `COVARIATES`. An unknown height is that of the country around."""
     relief = np.clip(height_m / 1000 - around_km, -1, 1)
-    return np.array([mean_ln, np.log(sd_ln), np.where(np.isnan(relief), 0, relief)])
+    relief[np.isnan(relief)] = 0
+    return np.array([mean_ln, np.log(sd_ln), relief])
 
 
 def rain_climate(monthly_mm: Array, lat: Array) -> Array:
