@@ -24,7 +24,7 @@ def _beside_the_first_release(work: Path) -> None:
     (old := work / "old").mkdir()
     subprocess.run(["tar", "-x", "-C", str(old)], input=archive, check=True)
     compileall.compile_dir(old / "rain_raster", quiet=1)
-    for name, repeats in (("ceara", 3), ("australia", 1)):
+    for name, repeats in (("ceara", 11), ("australia", 1)):
         pairs = [
             (
                 measure(

@@ -28,7 +28,7 @@ _NUMBERS = {
     30: "thirty|treinta|trinta|trente|trenta|dreißig",
     60: "sixty|sesenta|sessenta|soixante|sessanta|sechzig",
 }
-_SPELT_UNIT = rf"(?:minut[eoi][sn]?|hourly|(?=\w{{3}})(?:{_HOURS}|{_DAYS}))"
+_SPELT_UNIT = rf"(?:minut[eoi][sn]?|hourly|(?=[a-zí]{{3}})(?:{_HOURS}|{_DAYS}))"
 _START = r"(?<![^\W\d_])"
 """After no letter. An underscore parts words too."""
 _HOURLY = (
@@ -71,7 +71,7 @@ def in_figures(text: str) -> str:
     """
     for sign, fraction in (("½", " 1/2"), ("¼", " 1/4"), ("¾", " 3/4")):
         text = re.sub(f" ?{sign}", fraction, text)
-    if re.search(rf"(?i){_SPELT_UNIT}|:", text):  # which spares most tables their compiling
+    if re.search(rf"(?i){_SPELT_UNIT}(?![a-z])|:", text):  # or they are not compiled
         for words, figures in _IN_WORDS.items():
             text = re.sub(rf"(?i){_START}{words}(?![a-z])", figures, text)
     text = re.sub(rf"(?i)(?:(\d+)[ _-]?)?{_HOURLY}(?![a-z])", lambda m: f"{m[1] or 1} h", text)

@@ -90,5 +90,6 @@ def outliers(depth_mm: Array) -> tuple[Array, Array]:
     logs = np.log(depth_mm)
     if len(logs) < 10:
         return logs < -math.inf, logs > math.inf
-    limit = outlier_factor(len(logs)) * logs.std(ddof=1)
-    return logs < logs.mean() - limit, logs > logs.mean() + limit
+    logs -= logs.mean()
+    limit = outlier_factor(len(logs)) * math.sqrt(logs @ logs / (len(logs) - 1))
+    return logs < -limit, logs > limit
