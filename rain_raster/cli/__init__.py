@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 from ..errors import RainRasterError
+from ..gis import frames
 from ..i18n import set_language, tr
 from ..messages import feedback
 from ..tools.spec import Outcome
@@ -89,6 +90,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _set_encodings()
     _collect_less()
+    if arguments is None:
+        frames.do_without()
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     set_language(early.parse_known_args(arguments)[0].lang or "en")

@@ -21,6 +21,7 @@ from .wls import MIN_GAUSSIAN_NUGGET
 
 _BLOCK = 900
 _MAX_BLOCKS = 8
+_STRIP_ROWS = 64
 _MAX_STEPS, _PATIENCE = 30, 15
 _NAMES = ("partial_sill", "range_m", "nugget")
 
@@ -41,6 +42,23 @@ def _newton_step(gradient: Array, curvature: Array, moving: Array, least: float)
         rest = gradient + system[:, 2] * least
         step[moving] = -np.linalg.solve(system[np.ix_(moving, moving)], rest[moving])
     return step
+
+
+def _slopes(variogram: Variogram, squared: Array) -> tuple[Array, Array]:
+    """Return the covariances' derivatives in the logarithms of the sill and of the range.
+
+    They are symmetric, so only the lower half is computed, in strips that stay in the cache.
+    """
+    by_sill, by_range = np.empty_like(squared), np.empty_like(squared)
+    for top in range(0, len(squared), _STRIP_ROWS):
+        end = top + _STRIP_ROWS
+        scaled = squared[top:end, :end] / variogram.range_m**2
+        correlation = correlation_in_place(variogram.model, scaled.copy())
+        slope = slope_in_range(variogram.model, scaled, correlation)
+        for whole, strip in ((by_sill, correlation), (by_range, slope)):
+            strip *= variogram.partial_sill
+            whole[top:end, :end], whole[:top, top:end] = strip, strip[:, :top].T
+    return by_sill, by_range
 
 
 class Likelihood:
@@ -67,11 +85,7 @@ class Likelihood:
         log_determinant, traces = 0.0, np.zeros(3)
         inverses, slopes = [], []
         for squared, errors in self._blocks:
-            scaled = squared / variogram.range_m**2
-            by_sill = correlation_in_place(variogram.model, scaled.copy())
-            by_range = slope_in_range(variogram.model, scaled, by_sill)
-            by_sill *= variogram.partial_sill
-            by_range *= variogram.partial_sill
+            by_sill, by_range = _slopes(variogram, squared)
             half = by_sill.copy()
             half[np.diag_indices_from(half)] += variogram.nugget + errors
             log_determinant += invert_half(half)

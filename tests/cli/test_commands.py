@@ -20,6 +20,20 @@ def test_every_command_has_help(run, language):
         assert status == 0 and all(o.flag in text for o in tool.options if not o.positional)
 
 
+@pytest.mark.parametrize(("given", "loaded"), [("", False), ("sys.argv[1:]", True)])
+def test_only_the_commands_own_process_does_without_data_frames(demo, tmp_path, given, loaded):
+    script = (
+        f"import sys\nfrom rain_raster.cli import main\nassert main({given}) == 0\n"
+        f"assert ('geopandas' in sys.modules) == {loaded}\nimport pandas"
+    )
+    layer, out = demo.folder / "gauges.gpkg", tmp_path / "rain.gpkg"
+    rain = ["--duration", "day", "--return-period", "10"]
+    command = [sys.executable, "-c", script, "overlay", demo.folder, "--layer", layer, *rain]
+    done = subprocess.run([*command, "--out", out], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert out.exists()
+
+
 def test_help_loads_no_numpy_and_a_query_no_scipy(demo):
     script = (
         "import sys, contextlib\nfrom rain_raster.cli import main\n"
