@@ -20,6 +20,8 @@ from .footprints import Footprint, length_of
 
 _STRAIGHT_M = 500.0
 """An edge this short is straight in any CRS."""
+_EDGE_ERROR_M = 0.25
+"""How far an edge can move on its way through the atlas's CRS."""
 _STRIP_CELLS = 2**21
 
 
@@ -45,6 +47,12 @@ def _sides(grid: Grid, window: Window, crs: str) -> Array:
         one, other = (transform(x + s * right, y + s * up, grid.crs, crs) for s in (-1, 1))
         sides.append(np.hypot(*np.subtract(one, other)))
     return np.column_stack(sides)
+
+
+def _sliver(sides: Array, area_km2: float) -> Array:
+    """Return the area, in each row, that a polygon along a cell's edge may seem to have in it."""
+    width = np.minimum(_EDGE_ERROR_M, 0.05 * sides.min(axis=1, keepdims=True))
+    return np.minimum(width * sides.max(axis=1, keepdims=True), 1e-4 * area_km2 * 1e6)
 
 
 def _strips(window: Window) -> Iterator[Window]:
@@ -86,7 +94,7 @@ def relaid(feature: Footprint, crs: str, grid: Grid, name: object) -> Footprint:
             sizes = polygon_cover(lines, grid, strip) * sides.prod(axis=1, keepdims=True)
         else:
             sizes = line_cover(lines, grid, strip, sides)
-        row, col = np.nonzero(sizes)
+        row, col = np.nonzero(sizes > (_sliver(sides, feature.size) if polygon else 0))
         parts.append((row + strip.row, col + strip.col, sizes[row, col]))
     row, col, sizes = map(np.concatenate, zip(*parts))
     corners = np.reshape(bounds_of(lines), (2, 2)).T

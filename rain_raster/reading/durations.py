@@ -20,13 +20,17 @@ _NUMBERS = {
     5: "five|cinco|cinq|cinque|fünf",
     6: "six|seis|sei|sechs",
     7: "seven|siete|sete|sept|sette|sieben",
+    8: "eight|ocho|oito|huit|otto|acht",
     10: "ten|diez|dez|dix|dieci|zehn",
     12: "twelve|doce|doze|douze|dodici|zwölf",
     15: "fifteen|quince|quinze|quindici|fünfzehn",
     20: "twenty|veinte|vinte|vingt|venti|zwanzig",
     24: "twenty[ -]four|veinticuatro|vinte e quatro|vingt[ -]quatre|ventiquattro",
     30: "thirty|treinta|trinta|trente|trenta|dreißig",
+    45: "forty[ -]five|cuarenta y cinco|quarenta e cinco|quarante[ -]cinq",
+    48: "forty[ -]eight|cuarenta y ocho|quarenta e oito|quarante[ -]huit|quarantotto",
     60: "sixty|sesenta|sessenta|soixante|sessanta|sechzig",
+    72: "seventy[ -]two|setenta y dos|setenta e duas|soixante[ -]douze|settantadue",
 }
 _SPELT_UNIT = rf"(?:minut[eoi][sn]?|hourly|(?=[a-zí]{{3}})(?:{_HOURS}|{_DAYS}))"
 _START = r"(?<![^\W\d_])"
@@ -36,6 +40,12 @@ _HOURLY = (
     r"|(?<=ximo )hor[aá]rio|(?<=ximos )hor[aá]rios|stündlich[a-z]*))"
 )
 _IN_WORDS = {
+    r"(?:(?:un?m?a|1|one|an) )?(?:hora (?:y media|e meia)|hour and a half)": "90 min",
+    r"(?<=in )an hour": "1 h",
+    r"weekly|semanal(?:es)?|semanais": "7 d",
+    r"cincominutal(?:es)?": "5 min",
+    r"diezminutal(?:es)?": "10 min",
+    r"quinceminutal(?:es)?": "15 min",
     r"(?:half(?: an)?|m[eé]dia|meia|demi|mezz[a']|halbe)[ _-]?(?:hour(?:ly)?|h?ora|heure|stunde)": (
         "30 min"
     ),
@@ -71,9 +81,10 @@ def in_figures(text: str) -> str:
     """
     for sign, fraction in (("½", " 1/2"), ("¼", " 1/4"), ("¾", " 3/4")):
         text = re.sub(f" ?{sign}", fraction, text)
-    if re.search(rf"(?i){_SPELT_UNIT}(?![a-z])|:", text):  # or they are not compiled
+    # Most tables have none of these words, and are spared the compiling.
+    if re.search(rf"(?i){_SPELT_UNIT}(?![a-z])|:|weekly|semana|minutal", text):
         for words, figures in _IN_WORDS.items():
-            text = re.sub(rf"(?i){_START}{words}(?![a-z])", figures, text)
+            text = re.sub(rf"(?i){_START}(?:{words})(?![a-z])", figures, text)
     text = re.sub(rf"(?i)(?:(\d+)[ _-]?)?{_HOURLY}(?![a-z])", lambda m: f"{m[1] or 1} h", text)
     text = _FRACTION.sub(lambda m: f"{60 * int(m[1] or 0) + 60 * int(m[2]) // int(m[3])} min", text)
     return _HOURS_AND_MINUTES.sub(

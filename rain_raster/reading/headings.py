@@ -198,6 +198,7 @@ def _unit_words(text: str) -> str:
     state = re.search(r"(\w+),? IN$", text)
     if state and not (role_of(state[1]) or is_only_rain(state[1])):
         return plain(text[:-2])
+    text = re.sub(r"(?i)\bin ?/ ?(?=d|24)", "inches per ", text)
     return plain(re.sub(r"(?i)\bmm ?/ ?min", "mm per min", text))
 
 

@@ -9,8 +9,8 @@ from ..errors import RainRasterError
 from ..i18n import tr
 from ..units import DAY, Duration, duration_label, minutes
 from .cells import plain
-from .durations import durations_in, without_source
-from .headings import names_rain, role_name, unit_of
+from .durations import durations_in, without_duration, without_source
+from .headings import is_only_rain, names_rain, role_name, unit_of
 from .splitting import FIXED, SPACES
 
 SAYS_WHAT = re.compile(r"\b(variable|variavel|paramet\w+|element\w*|datos de|unidad\w*|units?)\b")
@@ -23,6 +23,17 @@ _MEASURE = re.compile(
     re.IGNORECASE,
 )
 """A size, such as a gauge's 8 inches. Not a unit such as 0.1 mm."""
+_TIME_OF_READING = re.compile(
+    r"\b0?(\d\d?)(?:[:h]00)? ?(?:hs?|am)? ?(?:a|to|[aà]s|à|-|–) ?0?\1\b(?:[:h]00)?"
+    r"|\b0?(\d\d?) ?hs? ?(?:a|to|[aà]s|à|-|–) ?0?\2(?=h)"
+    r"|\b(?:las?|at|[aà]s|à|um|alle|leituras?|lecturas?|read|readings?) \d+(?:[:h]\d\d)?|(?<=\d)'"
+)
+_OF_GAPS = re.compile(
+    r"\b(?:(?:more|less|fewer) than|at least|up to|(?:m[aá]s|mais|menos) de|hasta|até) \d+"
+    r"|\d+ \w+ (?:falt\w+|missing|sin dat\w+|sem dad\w+|de falhas?|of data|de datos|de dados)"
+)
+_CLAUSES = re.compile(r"[;()\[\]]|\.\s+(?=[^\W\d_])| [-–] ")
+_OF_MAXIMA = re.compile(r"\bp*max|massim")
 
 
 def cells_of(row: Sequence[str], separator: str) -> list[str]:
@@ -62,6 +73,13 @@ def title_unit(said: list[tuple[str, str]]) -> str | None:
     return unit_of(*clauses)
 
 
+def _is_of_the_maxima(clause: str) -> bool:
+    """Tell "1 h", "rain in 1 h" or "maxima of 1 h" from a remark that has a duration in it."""
+    rest = plain(without_duration(clause))
+    words = re.sub(r"\b(of|for|para|dura\w+|dauer|duree)\b", "", rest)
+    return bool(_OF_MAXIMA.search(rest)) or is_only_rain(words) or names_rain(rest)
+
+
 def title_duration(said: list[tuple[str, str]], name: str) -> Duration:
     """Return the one duration whose maxima the titles announce, or else the daily reading."""
     found, steps = set[float](), set[float]()
@@ -70,11 +88,13 @@ def title_duration(said: list[tuple[str, str]], name: str) -> Duration:
         words = plain(without_source(whole))
         if re.search(r"\b(daily|diari\w+|journali\w+|giornalier\w+|tages\w*)\b", words):
             return DAY
-        of_maxima = re.search(r"\bp*max|massim", words) and not re.search("[°º]", text)
-        if of_maxima or role_name(label) == "duration":
-            whole = re.sub(r"\b(las?|at|[aà]s|à|um|alle) \d+([:h]\d\d)?|(?<=\d)'", "", whole)
-            found |= set(map(minutes, durations_in(without_source(whole))))
-            steps |= set(map(minutes, durations_in(whole)))
+        of_maxima = _OF_MAXIMA.search(words) and not re.search("[°º]", text)
+        if not (of_maxima or role_name(label) == "duration"):
+            continue
+        for clause in _CLAUSES.split(_OF_GAPS.sub("", _TIME_OF_READING.sub("", whole))):
+            steps |= set(map(minutes, durations_in(clause)))
+            if _is_of_the_maxima(clause):
+                found |= set(map(minutes, durations_in(without_source(clause))))
     if 1440 in (found or steps) or not steps:
         return DAY
     if len(found) != 1:

@@ -287,6 +287,16 @@ def test_a_feature_half_off_another_raster_is_half_covered(demo, tmp_path, rows)
     assert (row["rr_mean"], row["rr_covered"]) == pytest.approx((7, 0.5), abs=1e-3)
 
 
+@pytest.mark.parametrize("cells", [1, 200])
+def test_a_district_along_a_cells_edge_has_nothing_of_its_neighbour(demo, tmp_path, cells):
+    values = np.kron([[3, 3, 3], [3, 1, 3], [3, 3, 3]], np.ones((cells, cells)))
+    path = write_raster(tmp_path / "r.tif", values, "EPSG:4326", -65.4, -26.7, 0.1 / cells)
+    square = geopandas.GeoDataFrame(geometry=[shapely.box(-65.3, -26.9, -65.2, -26.8)], crs=4326)
+    with heard():
+        (row,) = rr.overlay(demo, square, raster=path, classes=[2])
+    assert (row["rr_max"], row["rr_c2_km2"]) == (1, 0) and row["rr_covered"] == pytest.approx(1)
+
+
 def test_a_polygon_over_too_many_cells_is_refused(demo, tmp_path):
     path = write_raster(tmp_path / "r.tif", np.ones((5200, 5200)), "EPSG:32720", X, Y, 1)
     with pytest.raises(rr.RainRasterError, match=r"past the limit of 25\D000\D000"), heard():

@@ -56,6 +56,15 @@ def test_the_maxima_of_an_hour_are_not_those_of_a_day(tmp_path, name):
         ("Lluvia máxima en media hora", 30),
         ("Chuva máxima de duas horas", 120),
         ("Lluvia máxima de tres días", 4320),
+        ("Lluvia máxima en una hora y media", 90),
+        ("Lluvia máxima en hora y media", 90),
+        ("Max forty-eight hour rain", 2880),
+        ("Lluvia máxima en cuarenta y ocho horas", 2880),
+        ("Maximum rainfall in an hour", 60),
+        ("Lluvia máxima diezminutal", 10),
+        ("Maximum weekly rainfall", 10080),
+        ("Máximas anuales (1 h)", 60),
+        ("Máx. anual - duración 30 min", 30),
         ("Max 1/2 h", 30),
         ("Max ¼ h", 15),
         ("Max 1 1/2 hr", 90),
@@ -82,6 +91,7 @@ def test_a_duration_as_people_write_it(tmp_path, where, text, expected):
     [
         ("Annual maxima from hourly data\nyear;rain", "speaks of 1 h, which does not settle"),
         ("Maxima of 1 h and 6 h\nyear;rain", "speaks of 1 h, 6 h, which does not settle"),
+        ("Annual maxima (logger checked every 2 days)\nyear;rain", "speaks of 2 d, which does not"),
         ("year;Max 3 days (mm/day)", "rain per 1 day, but of another duration"),
         ("year;Intensity 30 min (mm/10 min)", "rain per 10 min, but of another duration"),
     ],
@@ -99,6 +109,27 @@ def test_the_duration_that_was_taken_is_told(tmp_path, head, said):
     assert f"maxima of {said}" in notes[0]
 
 
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        ("Max hourly (mm);Max daily (mm)", [60, "day"]),
+        ("Máx. horaria;Máx. diaria", [60, "day"]),
+        ("Pmax24;Pmax48", [1440, 2880]),
+    ],
+)
+def test_each_column_of_maxima_has_its_duration(tmp_path, head, expected):
+    rows = read(tmp_path, yearly(f"year;{head}", lambda y, v: join(y, v, 2 * v)))
+    first = {row["duration_min"]: row["depth_mm"] for row in rows if row["year"] == YEARS[0]}
+    assert first == dict(zip(expected, [DEPTHS[0], 2 * DEPTHS[0]]))
+
+
+def test_rain_per_day_is_a_depth_only_in_a_day(tmp_path):
+    assert read(tmp_path, "year;Rain (in/day)\n2000;2.5\n2001;3")["depth_mm"][0] == 63.5
+    rows = (f"2000-01-{day:02} {hour:02}:00;{hour}" for day in (1, 2) for hour in range(24))
+    with pytest.raises(rr.RainRasterError, match="rain per 1 day, but of another duration"):
+        read(tmp_path, "\n".join(["date;Rain (mm/day)", *rows]))
+
+
 def test_a_column_that_is_named_keeps_its_duration(tmp_path):
     text = yearly("year;1 h;6 h", lambda y, v: join(y, v, 2 * v))
     assert read(tmp_path, text, columns={"depth": "1 h"})["duration_min"] == [60] * 3
@@ -111,7 +142,19 @@ def test_gauges_and_durations_in_one_row_of_headings(tmp_path):
 
 @pytest.mark.parametrize(
     "title",
-    ["Máximas en 24 horas", "Máximas leídas a las 9 h", "Máxima diaria de 8 h", "Max, 26° 30' S"],
+    [
+        "Máximas en 24 horas",
+        "Máximas leídas a las 9 h",
+        "Máxima diaria de 8 h",
+        "Max, 26° 30' S",
+        "Precipitación máxima anual (de 8 a 8 h)",
+        "Chuva máxima anual das 07h às 07h",
+        "Annual maximum rain 9h-9h",
+        "Chuva máxima anual - leitura 7h",
+        "Máximas anuales. Se excluyen años con más de 5 días faltantes",
+        "Máximas de los años con 5 días faltantes o menos",
+        "Annual maximum rainfall (years with more than 330 days of data)",
+    ],
 )
 def test_a_time_of_day_in_the_title_is_no_duration(tmp_path, title):
     assert "duration_min" not in read(tmp_path, yearly(f"{title};\nAño;Salta", join)).columns

@@ -296,12 +296,18 @@ def _worded_durations(table: Table) -> dict[int, Duration]:
         return found if amounts and (np.diff(values, axis=0) < 0).mean() < 0.1 else {}
 
 
+def _is_daily(heading: str) -> bool:
+    return is_only_rain(heading) and bool(re.search(r"\b(daily|diaria)\b", plain(heading)))
+
+
 def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duration]:
     """Return the columns whose headings are durations."""
     free = [column for column in free_columns(table) if column != skip]
     if worded := _worded_durations(table):
         return worded
     found = {c: d for c in free if (d := duration_of(table.headings[c])) is not None}
+    if found and 1440 not in map(minutes, found.values()):
+        found.update({c: DAY for c in free if c not in found and _is_daily(table.headings[c])})
     rest = {gauge_name(without_duration(table.headings[column])) for column in found}
     if sum(not (is_only_rain(text) or role_of(text)) for text in rest) > 1:
         return {}  # they name different gauges
@@ -312,7 +318,7 @@ def duration_columns(table: Table, skip: int | None = None) -> dict[int, Duratio
     bare = {
         c: int(m[1])
         for c in free
-        if (m := re.fullmatch(r"(?:[dph] )?(\d+)(?: mm)?", plain(table.headings[c])))
+        if (m := re.fullmatch(r"(?:(?:[dph]|p*max) )?(\d+)(?: mm)?", plain(table.headings[c])))
     }
     if len(bare) > 1 and len(bare) == len(free):
         if set(bare.values()) <= _USUAL_MINUTES:

@@ -9,30 +9,14 @@ import numpy as np
 from ...arrays import Array
 from ...errors import RainRasterError
 from ...i18n import tr
-from ...units import DAY, Duration, duration_label, minutes
+from ...units import DAY, Duration, minutes
 from ..amounts import is_rate
-from ..durations import duration_of, per_duration, without_duration
+from ..durations import duration_of, without_duration
 from ..record import ANNUAL, Readings
 from ..table import Table
 from ..titles import title_duration
 from .columns import duration_columns, prefer_maxima, rain_columns, row_durations
-from .variable import check_not_yearly_totals
-
-
-def _check_span(table: Table, column: int, duration_min: Array | float) -> None:
-    """Refuse "3 days (mm/day)", which may be a depth or a rate."""
-    span = per_duration(table.headings[column])
-    stated = table.options.units or (is_rate(table.stated_unit(column)) and span in (1, 60))
-    if span and not stated and np.any(duration_min != minutes(span)):
-        raise RainRasterError(
-            tr(
-                "{name}: column '{column}' is in rain per {span}, but of another duration. If it "
-                "holds the whole depth, give --units mm. If not, convert it to mm or mm/h.",
-                name=table.name,
-                column=table.label(column),
-                span=duration_label(span),
-            )
-        )
+from .variable import check_not_yearly_totals, check_span
 
 
 def maxima_in(
@@ -58,7 +42,7 @@ def maxima_in(
         lengths = np.full(len(table), 0 if duration in (None, DAY) else duration)
         known = minutes(duration) if duration else None
     for column in columns:
-        _check_span(table, column, 1440 if known is None else known)
+        check_span(table, column, 1440 if known is None else known)
     depth = np.column_stack([table.rain(column, known) for column in columns]).ravel()
     rows = np.repeat(np.arange(len(table)), len(columns))
     return [

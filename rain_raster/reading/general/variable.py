@@ -10,10 +10,10 @@ from ...arrays import Array
 from ...errors import RainRasterError
 from ...i18n import tr
 from ...messages import some, warn
-from ...units import duration_label, minutes
-from ..amounts import is_negative_code
+from ...units import DAY, duration_label, minutes
+from ..amounts import is_negative_code, is_rate
 from ..cells import is_missing, plain, read_number
-from ..durations import duration_of
+from ..durations import duration_of, per_duration
 from ..headings import names_rain, role_name, unit_of
 from ..record import NotRain, Record
 from ..table import Table
@@ -83,10 +83,37 @@ def check_not_negative(table: Table, column: int) -> None:
         )
 
 
+def check_span(table: Table, column: int, duration_min: Array | float) -> None:
+    """Refuse "3 days (mm/day)", which may be a depth or a rate."""
+    span = per_duration(table.headings[column])
+    stated = table.options.units or (is_rate(table.stated_unit(column)) and span in (1, 60))
+    if span and not stated and np.any(duration_min != minutes(span)):
+        raise RainRasterError(
+            tr(
+                "{name}: column '{column}' is in rain per {span}, but of another duration. If it "
+                "holds the whole depth, give --units mm. If not, convert it to mm or mm/h.",
+                name=table.name,
+                column=table.label(column),
+                span=duration_label(span),
+            )
+        )
+
+
+def _is_finer_than_daily(table: Table, times: Array) -> bool:
+    """Tell it from the first gauge's rows, since others may be read at other hours."""
+    if (station := table.find("station")) is not None:
+        numbers = table.numbered_names(station)[1]
+        times = times[numbers == numbers[0]]
+    gaps = np.diff(np.unique(times[:5000]))
+    return len(gaps) > 10 and bool(np.median(gaps) <= 720)
+
+
 def set_aside_windows(table: Table, times: Array) -> None:
     """Keep a total of the last 24 hours, or a day's wettest hour, from passing for a row's rain."""
     named, faults = table.candidates("depth"), {}
     for column in named:
+        if per_duration(table.headings[column]) == DAY and _is_finer_than_daily(table, times):
+            check_span(table, column, 0.0)
         length, words = duration_of(table.headings[column]), plain(table.headings[column])
         if length is None or re.search(r"\b(since|desde|depuis|dalle|seit)\b", words):
             continue
