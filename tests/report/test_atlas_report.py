@@ -7,7 +7,6 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-import browser
 import geopandas
 import matplotlib.image
 import numpy as np
@@ -46,6 +45,9 @@ def numbers(text):
 
 
 def test_a_map_has_the_colour_that_its_legend_gives_to_a_query(atlas, tmp_path):
+    pytest.importorskip("selenium")  # the oldest packages go without
+    import browser
+
     require(browser.chromium_is_installed(), "Chromium (apt-get install chromium chromium-driver)")
     (tmp_path / "map.svg").write_bytes(drawing := drawings(atlas)[0])
     with browser.start() as driver:
