@@ -155,7 +155,7 @@ class Process:
     held_out_error: float | None = None
 
     def __init__(self, points: Residuals, variances: Array, slope_sd: float = 0.0) -> None:
-        self.variances, self.count = variances, len(points)
+        self.variances = variances
         self._points = points.merged(float(variances[0]))
         self.slopes, points = np.zeros(points.covariates.shape[1]), self._points
         if len(points):

@@ -151,24 +151,33 @@ class ShapeFit:
             found[:, KNOTS.index(knot)] = result
         return found
 
-    def _certainty(self, quantity: str, variance: Array, weight: Array) -> tuple[Array, Array]:
-        """Return each knot's variance and local share, from each term's variance and weights."""
-        spreading, (sill, nugget) = self.world.spreading(quantity), np.zeros((2, len(KNOTS), 1))
+    def _explained(self, quantity: str, sills: Array, of_terms: Array) -> Array:
+        """Return the variance that the recorders explain at each knot, from that of each term."""
+        spreading = self.world.spreading(quantity)
+        design = weights(np.unique(np.concatenate([[], *self.measured_min]))) @ spreading
+        return combined(spreading, of_terms, ties(design, sills[:, 0]))
+
+    def _variance(self, quantity: str, of_terms: Array) -> Array:
+        """Return each knot's variance, from each term's."""
+        sill, nugget = np.zeros((2, len(KNOTS), 1))
         for knot, process in self.processes[quantity].items():
             sill[KNOTS.index(knot)] = process.variances.sum()
             nugget[KNOTS.index(knot)] = process.variances[0]
-        design = weights(np.unique(np.concatenate([[], *self.measured_min]))) @ spreading
-        explained = combined(spreading, (sill - variance).clip(0), ties(design, sill[:, 0]))
-        left = np.maximum(spreading**2 @ sill - explained, spreading**2 @ nugget)
-        prior = self.prior_sills(quantity)[:, None]
-        local = combined(spreading, prior * weight, ties(design, prior[:, 0]))
-        share = np.clip(local / np.maximum(spreading**2 @ prior, 1e-12), 0, 1)
+        squares = self.world.spreading(quantity) ** 2
+        explained = self._explained(quantity, sill, (sill - of_terms).clip(0))
+        return np.maximum(squares @ sill - explained, squares @ nugget)
+
+    def _share(self, weight: Array) -> Array:
+        """Return each knot's local share, from the sum of the recorders' weights in each term."""
+        prior = self.prior_sills(MEAN)[:, None]
+        whole = np.maximum(self.world.spreading(MEAN) ** 2 @ prior, 1e-12)
+        share = np.clip(self._explained(MEAN, prior, prior * weight) / whole, 0, 1)
         share[WHOLE_DAY] = 1
-        return left, share
+        return share
 
     def at(self, lon: Array, lat: Array) -> dict[str, Array]:
         """Return, a row a knot, each quantity's constant and variance, and the recorders' share."""
-        places, found, shares = on_sphere(lon, lat), {}, {}
+        places, found = on_sphere(lon, lat), {}
         drifts = np.clip(_place_drifts(self.world, lon, lat), *self.limits)
         for quantity in QUANTITIES:
             error, variance, weight = self._errors_at(quantity, places)
@@ -176,9 +185,10 @@ class ShapeFit:
             error += local[:, 2:] @ drifts.T - (local @ self.centre)[:, None]
             own = self.prior_constants(quantity, lon, lat) + error
             found[quantity] = self.world.spreading(quantity) @ own
-            certainty = self._certainty(quantity, variance, weight)
-            found[f"{quantity}_variance"], shares[quantity] = certainty
-        return {**found, "share": shares[MEAN]}
+            found[f"{quantity}_variance"] = self._variance(quantity, variance)
+            if quantity == MEAN:
+                found["share"] = self._share(weight)
+        return found
 
 
 def _is_modelled(duration_min: Array) -> Array:

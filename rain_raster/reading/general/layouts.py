@@ -196,13 +196,12 @@ def read_layout(table: Table) -> list[Record]:
     found = _readings(table)
     if not isinstance(found, list):
         records = read_series(table, found)
+    elif found[0].kind == SERIES:
+        records = like_rain(table, records_of(table, found))
     else:
-        if found[0].kind != SERIES:
-            lengths = sorted({each.duration for each in found}, key=minutes)
-            labels = ", ".join(map(duration_label, lengths))
-            table.remark(tr("maxima of {durations}", durations=labels))
+        lengths = sorted({each.duration for each in found}, key=minutes)
+        table.remark(tr("maxima of {durations}", durations=", ".join(map(duration_label, lengths))))
         records = records_of(table, found)
-        records = like_rain(table, records) if found[0].kind == SERIES else records
     name_unused(table)
     return records
 

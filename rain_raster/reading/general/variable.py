@@ -85,9 +85,10 @@ def check_not_negative(table: Table, column: int) -> None:
 
 def check_span(table: Table, column: int, duration_min: Array | float) -> None:
     """Refuse "3 days (mm/day)", which may be a depth or a rate."""
-    span = per_duration(table.headings[column])
+    if not (span := per_duration(table.headings[column])):
+        return
     stated = table.options.units or (is_rate(table.stated_unit(column)) and span in (1, 60))
-    if span and not stated and np.any(duration_min != minutes(span)):
+    if not stated and np.any(duration_min != minutes(span)):
         raise RainRasterError(
             tr(
                 "{name}: column '{column}' is in rain per {span}, but of another duration. If it "
